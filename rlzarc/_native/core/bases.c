@@ -1,0 +1,53 @@
+#include "core/bases.h"
+
+/* Writes the first `count` bases of `word`, 1 to 32. */
+static inline void put_bases(uint8_t *to, uint64_t target, uint64_t word, unsigned count) {
+    to += target / 4;
+    unsigned shift = target % 4 * 2, bits = shift + 2 * count;
+    uint64_t mask = bases_mask(count);
+    word &= mask;
+    *to = (uint8_t)((*to & ~(mask << shift)) | word << shift);
+    for (unsigned done = 8; done < bits; done += 8) {
+        to++;
+        *to = (uint8_t)((*to & ~(mask >> (done - shift))) | word >> (done - shift));
+    }
+}
+
+ALWAYS_INLINE void copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count,
+                        bool reversed) {
+    while (count) {
+        if (target % 4 == 0) {
+            for (; count >= 32; count -= 32, target += 32, source += reversed ? 0 : 32) {
+                uint64_t word = bases_word(from, reversed ? source + count - 32 : source);
+                store_word(to + target / 4, reversed ? reverse_complement_word(word) : word);
+            }
+            if (!count) break;
+        }
+        unsigned step = (unsigned)MIN(count, target % 4 ? 4 - target % 4 : 32);
+        uint64_t word = bases_word(from, reversed ? source + count - step : source);
+        put_bases(to, target, reversed ? reverse_complement_word(word) >> (64 - 2 * step) : word, step);
+        count -= step;
+        target += step;
+        source += reversed ? 0 : step;
+    }
+}
+
+void bases_copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
+    copy(to, target, from, source, count, false);
+}
+
+void bases_copy_reversed(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
+    copy(to, target, from, source, count, true);
+}
+
+void bases_reverse_in_place(uint8_t *packed, uint64_t start, uint64_t count) {
+    while (count) {
+        unsigned step = (unsigned)MIN((count + 1) / 2, 32), unused = 64 - 2 * step;
+        uint64_t last = start + count - step;
+        uint64_t front = bases_word(packed, start), back = bases_word(packed, last);
+        put_bases(packed, start, reverse_complement_word(back) >> unused, step);
+        put_bases(packed, last, reverse_complement_word(front) >> unused, step);
+        start += step;
+        count -= MIN(count, 2 * step);
+    }
+}

@@ -1,0 +1,65 @@
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from rlzarc.errors import DamagedArchiveError
+
+cdef extern from "core/bases.h" nogil:
+    ctypedef enum status:
+        STATUS_OK, STATUS_NO_MEMORY, STATUS_BAD_ARGUMENT, STATUS_CALLBACK_FAILED
+    const char *status_message(status code)
+
+    ctypedef struct buffer:
+        uint8_t *data
+        size_t size
+        bint failed
+    void buffer_put(buffer *out, const void *data, size_t size)
+    void buffer_free(buffer *out)
+
+    enum: PACKED_SLACK
+    size_t packed_size(uint64_t count)
+    ctypedef struct base_source:
+        status (*read)(void *owner, uint64_t start, uint64_t count, uint8_t *packed) noexcept nogil
+        void *owner
+        uint64_t length
+
+
+cdef int check(status code) except -1:
+    if code == STATUS_OK:
+        return 0
+    if code == STATUS_NO_MEMORY:
+        raise MemoryError
+    message = status_message(code).decode()
+    raise ValueError(message) if code == STATUS_BAD_ARGUMENT else DamagedArchiveError(message)
+
+
+cdef inline const uint8_t *address(const uint8_t[::1] view) noexcept nogil:
+    return &view[0] if view.shape[0] else <const uint8_t *> b""
+
+
+cdef class Output:
+    """A C buffer that is freed on every path."""
+
+    cdef buffer value
+
+    def __dealloc__(self):
+        buffer_free(&self.value)
+
+    cdef bytes take(self):
+        if self.value.failed:
+            raise MemoryError
+        return PyBytes_FromStringAndSize(<char *> self.value.data, self.value.size)
+
+
+cdef class BaseSource:
+    """Bases for a decoder to read. One thread at a time may use it."""
+
+    cdef base_source source
+    cdef object failure
+
+    cdef int check(self, status code) except -1:
+        """As `check`, but raises again what a callback of the source caught."""
+        if code == STATUS_CALLBACK_FAILED:
+            failure, self.failure = self.failure, None
+            raise failure
+        return check(code)

@@ -1,0 +1,34 @@
+#include "core/bytes.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+
+bool buffer_grow(buffer *out, size_t extra) {
+    size_t capacity = MAX(out->size + extra + 64, out->capacity * 2);
+    uint8_t *data = out->failed || extra > SIZE_MAX / 4 ? NULL : realloc(out->data, capacity);
+    if (!data) {
+        out->failed = true;
+        return false;
+    }
+    out->data = data;
+    out->capacity = capacity;
+    return true;
+}
+
+void buffer_free(buffer *out) {
+    free(out->data);
+    *out = (buffer){0};
+}
+
+void *large_allocate(size_t size) {
+    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED) return NULL;
+#ifdef MADV_HUGEPAGE
+    madvise(memory, size, MADV_HUGEPAGE);
+#endif
+    return memory;
+}
+
+void large_free(void *memory, size_t size) {
+    if (memory) munmap(memory, size);
+}

@@ -1,0 +1,4 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False, binding=False
+"""The binding of the C kernels: argument passing only, with the GIL released around each call."""
+
+include "core/binding.pxi"
