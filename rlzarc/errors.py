@@ -16,6 +16,11 @@ class ArchiveError(RlzarcError, OSError):
 class DamagedArchiveError(ArchiveError):
     """Some bytes of an archive are wrong, missing or impossible."""
 
+    _archive = ""  # The layers that find damage do not know the file's name, so it is added on the way out.
+
+    def __str__(self) -> str:
+        return f"{self._archive}: damaged archive: {self.args[0]}" if self._archive else str(self.args[0])
+
 
 class RlzarcWarning(UserWarning):
     """The work was done, but something about the data deserves a look."""

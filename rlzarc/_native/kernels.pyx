@@ -2,3 +2,5 @@
 """The binding of the C kernels: argument passing only, with the GIL released around each call."""
 
 include "core/binding.pxi"
+include "text/binding.pxi"
+include "rlz/binding.pxi"

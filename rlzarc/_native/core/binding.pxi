@@ -46,9 +46,7 @@ cdef class Output:
         buffer_free(&self.value)
 
     cdef bytes take(self):
-        if self.value.failed:
-            raise MemoryError
-        return PyBytes_FromStringAndSize(<char *> self.value.data, self.value.size)
+        return copy_of(&self.value)
 
 
 cdef class BaseSource:
@@ -63,3 +61,48 @@ cdef class BaseSource:
             failure, self.failure = self.failure, None
             raise failure
         return check(code)
+
+
+cdef extern from "core/bases.h" nogil:
+    ctypedef struct cursor:
+        pass
+    cursor cursor_over(const uint8_t *data, size_t size)
+    uint8_t *buffer_reserve(buffer *out, size_t extra)
+    void bases_copy(uint8_t *to, uint64_t target, const uint8_t *packed, uint64_t source, uint64_t count)
+
+
+cdef inline cursor cursor_of(bytes data) except *:
+    return cursor_over(data, len(data))
+
+
+cdef inline bytes blank_bytes(size_t size):
+    return PyBytes_FromStringAndSize(NULL, size)
+
+
+cdef inline uint8_t *inside(bytes fresh) noexcept:
+    return <uint8_t *> PyBytes_AS_STRING(fresh)
+
+
+cdef bytes copy_of(const buffer *data):
+    if data.failed:
+        raise MemoryError
+    return PyBytes_FromStringAndSize(<char *> data.data, data.size)
+
+
+cdef Output with_slack(const uint8_t[::1] packed, uint64_t count):
+    """A copy of packed bases that may be read a word at a time."""
+    if packed_size(count) > <size_t> packed.shape[0]:
+        raise ValueError("fewer bases than their count")
+    cdef Output padded = Output()
+    buffer_put(&padded.value, address(packed), packed_size(count))
+    if not buffer_reserve(&padded.value, PACKED_SLACK):
+        raise MemoryError
+    return padded
+
+
+def copy_bases(uint8_t[::1] to, uint64_t target, const uint8_t[::1] packed, uint64_t start, uint64_t count):
+    if packed_size(target + count) > <size_t> to.shape[0]:
+        raise ValueError("no room for the bases")
+    cdef Output padded = with_slack(packed[start // 4:], start % 4 + count)
+    if count:
+        bases_copy(&to[0], target, padded.value.data, start % 4, count)

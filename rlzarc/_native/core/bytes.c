@@ -1,3 +1,4 @@
+#define _GNU_SOURCE
 #include "core/bytes.h"
 
 #include <stdlib.h>
@@ -27,6 +28,20 @@ void *large_allocate(size_t size) {
     madvise(memory, size, MADV_HUGEPAGE);
 #endif
     return memory;
+}
+
+void *large_grow(void *memory, size_t size, size_t new_size) {
+    if (!memory) return large_allocate(new_size);
+#ifdef MREMAP_MAYMOVE
+    void *moved = mremap(memory, size, new_size, MREMAP_MAYMOVE);
+    return moved == MAP_FAILED ? NULL : moved;
+#else
+    void *moved = large_allocate(new_size);
+    if (!moved) return NULL;
+    memcpy(moved, memory, size);
+    large_free(memory, size);
+    return moved;
+#endif
 }
 
 void large_free(void *memory, size_t size) {

@@ -108,6 +108,7 @@ static inline uint64_t cursor_varint(cursor *in) {
 
 /* Zeroed memory for big, randomly accessed tables: on huge pages where the system offers them. */
 void *large_allocate(size_t size);
+void *large_grow(void *memory, size_t size, size_t new_size); /* As realloc. */
 void large_free(void *memory, size_t size);
 
 #endif

@@ -1,0 +1,140 @@
+#include "rlz/cache.h"
+
+#include <stdlib.h>
+
+typedef struct cached_frame {
+    buffer payload;
+    size_t bytes;
+    bool used;
+    factor_frame *factors;
+    factor_block **blocks;
+    pool_frame pool;
+    uint8_t *packed, *page_is_ready;
+} cached_frame;
+
+static void free_frame(cached_frame *frame) {
+    if (!frame) return;
+    for (uint32_t block = 0; frame->blocks && block < frame->factors->block_count; block++)
+        free(frame->blocks[block]);
+    if (frame->factors) free(frame->factors->entries);
+    free(frame->factors);
+    free(frame->blocks);
+    pool_frame_close(&frame->pool);
+    free(frame->packed);
+    free(frame->page_is_ready);
+    buffer_free(&frame->payload);
+    free(frame);
+}
+
+status cache_open(frame_cache *cache) {
+    for (cached_stream *stream = cache->streams; stream < cache->streams + CACHED_STREAMS; stream++)
+        if (!(stream->frames = calloc(stream->frame_count + 1, sizeof *stream->frames))) return STATUS_NO_MEMORY;
+    return STATUS_OK;
+}
+
+void cache_close(frame_cache *cache) {
+    for (cached_stream *stream = cache->streams; stream < cache->streams + CACHED_STREAMS; stream++) {
+        for (size_t number = 0; stream->frames && number < stream->frame_count; number++)
+            free_frame(stream->frames[number]);
+        free(stream->frames);
+        stream->frames = NULL;
+    }
+}
+
+/* Clock eviction: a frame goes when the hand finds it unused since the last turn. */
+static void make_room(cached_stream *stream, size_t budget) {
+    while (stream->bytes > budget) {
+        cached_frame **slot = &stream->frames[stream->hand];
+        stream->hand = (stream->hand + 1) % stream->frame_count;
+        if (*slot && !(*slot)->used) {
+            stream->bytes -= (*slot)->bytes;
+            free_frame(*slot);
+            *slot = NULL;
+        } else if (*slot) {
+            (*slot)->used = false;
+        }
+    }
+}
+
+static status open_frame(frame_cache *cache, unsigned kind, size_t number, cached_frame *frame) {
+    TRY(cache->load(cache->owner, kind, number, &frame->payload));
+    TRY(buffer_status(&frame->payload));
+    const uint64_t *bounds = cache->streams[kind].bounds + number;
+    cursor payload = cursor_over(frame->payload.data, frame->payload.size);
+    frame->bytes = frame->payload.size + sizeof(factor_frame) / (kind == STREAM_POOL ? 2 : 1);
+    if (kind == STREAM_POOL) {
+        TRY(pool_frame_open(&frame->pool, payload, bounds[1] - bounds[0]));
+        frame->bytes += frame->pool.size;
+        frame->packed = malloc(frame->pool.size + PACKED_SLACK);
+        frame->page_is_ready = calloc(frame->pool.size / POOL_PAGE_BYTES + 1, 1);
+        return frame->packed && frame->page_is_ready ? STATUS_OK : STATUS_NO_MEMORY;
+    }
+    const uint64_t *literals = cache->literal_bounds + number;
+    if (!(frame->factors = malloc(sizeof(factor_frame)))) return STATUS_NO_MEMORY;
+    TRY(factor_frame_open(frame->factors, payload, bounds[0], bounds[1] - bounds[0], literals[0],
+                          literals[1] - literals[0]));
+    frame->bytes += frame->factors->block_count * (sizeof(block_entry) + sizeof *frame->blocks);
+    frame->blocks = calloc(frame->factors->block_count + 1, sizeof *frame->blocks);
+    return frame->blocks ? STATUS_OK : STATUS_NO_MEMORY;
+}
+
+static inline status frame_at(frame_cache *cache, unsigned kind, uint64_t position, cached_frame **out,
+                              const uint64_t **bounds) {
+    cached_stream *stream = &cache->streams[kind];
+    if (position >= stream->bounds[stream->frame_count] || position < stream->bounds[0]) return STATUS_BAD_SOURCE;
+    size_t number = 0;
+    for (size_t left = stream->frame_count; left > 1; left -= left / 2)
+        number += stream->bounds[number + left / 2] <= position ? left / 2 : 0;
+    make_room(stream, cache->budget);
+    if (!stream->frames[number]) {
+        cached_frame *frame = calloc(1, sizeof *frame);
+        status result = frame ? open_frame(cache, kind, number, frame) : STATUS_NO_MEMORY;
+        if (result != STATUS_OK) {
+            free_frame(frame);
+            return result;
+        }
+        stream->frames[number] = frame;
+        stream->bytes += frame->bytes;
+    }
+    *out = stream->frames[number];
+    (*out)->used = true;
+    *bounds = stream->bounds + number;
+    return STATUS_OK;
+}
+
+status cache_block(frame_cache *cache, uint64_t position, const factor_block **block, uint64_t *frame_start) {
+    cached_frame *frame;
+    const uint64_t *bounds;
+    TRY(frame_at(cache, STREAM_FACTORS, position, &frame, &bounds));
+    uint32_t number = 0, offset = (uint32_t)(position - bounds[0]);
+    for (uint32_t left = frame->factors->block_count; left > 1; left -= left / 2)
+        number += frame->factors->entries[number + left / 2].start <= offset ? left / 2 : 0;
+    if (!frame->blocks[number]) {
+        size_t size;
+        TRY(factor_block_decode(frame->factors, number, &frame->blocks[number], &size));
+        frame->bytes += size;
+        cache->streams[STREAM_FACTORS].bytes += size;
+    }
+    *block = frame->blocks[number];
+    *frame_start = bounds[0];
+    return STATUS_OK;
+}
+
+status cache_literals(frame_cache *cache, uint64_t position, uint64_t *count, const uint8_t **packed,
+                      uint64_t *offset) {
+    cached_frame *frame;
+    const uint64_t *bounds;
+    TRY(frame_at(cache, STREAM_POOL, position, &frame, &bounds));
+    *count = MIN(*count, bounds[1] - position);
+    *offset = position - bounds[0];
+    *packed = frame->packed;
+    size_t end = (*offset + *count - 1) / 4 / POOL_PAGE_BYTES + 1;
+    for (size_t page = *offset / 4 / POOL_PAGE_BYTES; page < end; page++) {
+        size_t missing = 0;
+        while (page + missing < end && !frame->page_is_ready[page + missing]) missing++;
+        if (!missing) continue;
+        TRY(pool_decode(&frame->pool, page, missing, frame->packed));
+        memset(frame->page_is_ready + page, true, missing);
+    }
+    return STATUS_OK;
+}

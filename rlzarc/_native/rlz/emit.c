@@ -1,0 +1,69 @@
+#include "rlz/parse.h"
+
+typedef struct {
+    const history *past;
+    parsed_chunk *out;
+    depth_map depths;
+    unsigned depth;
+    int64_t emitted;
+} emitter;
+
+static void emit_literals(emitter *emit, int64_t end) {
+    parsed_chunk *out = emit->out;
+    uint64_t count = (uint64_t)(end - emit->emitted);
+    if (!count) return;
+    factor literals = {.length = (uint32_t)count};
+    buffer_put(&out->factors, &literals, sizeof literals);
+    bases_copy(out->literals.data, out->literal_count, emit->past->packed,
+               (uint64_t)(emit->emitted - emit->past->origin), count);
+    out->literal_count += count;
+    emit->emitted = end;
+}
+
+static unsigned change_at(const history *past, int64_t position, int64_t diagonal) {
+    return (history_word(past, position) ^ history_word(past, position + diagonal)) & 3;
+}
+
+static void emit_span(emitter *emit, int64_t start, int64_t end, int64_t diagonal) {
+    emit_literals(emit, start);
+    while (start < end) {
+        int64_t stop = first_mismatch(emit->past, start + 1, end, diagonal);
+        factor copy = {start + diagonal, (uint32_t)(stop - start), true, (uint16_t)change_at(emit->past, start, diagonal)};
+        buffer_put(&emit->out->factors, &copy, sizeof copy);
+        start = stop;
+    }
+    emit->emitted = end;
+}
+
+/* Whatever cannot be copied stays behind, and goes out with the next literals. */
+static void emit_copy(emitter *emit, int64_t start, int64_t end, int64_t diagonal) {
+    while (start < end && change_at(emit->past, start, diagonal)) start++;
+    while (start < end && change_at(emit->past, end - 1, diagonal)) end--;
+    while (start < end) {
+        int64_t stop = MIN(end, overlap_limit(start, diagonal));
+        stop = depth_follow(&emit->depths, start, stop, diagonal, emit->depth, true);
+        if (stop > start) emit_span(emit, start, stop, diagonal);
+        start = stop > start ? stop : (start | (GRANULE - 1)) + 1;
+    }
+}
+
+status emit_path(const history *past, const stretch *path, size_t count, unsigned depth, parsed_chunk *out) {
+    emitter emit = {.past = past, .out = out, .depth = depth, .emitted = out->trace.start};
+    TRY(history_depth_map(past, &out->trace, &emit.depths));
+    size_t size = packed_size((uint64_t)(out->trace.end - out->trace.start));
+    if (!buffer_reserve(&out->literals, size)) return STATUS_NO_MEMORY;
+    for (size_t index = 0; index < count; index++)
+        if (path[index].is_copy)
+            emit_copy(&emit, path[index].start, index + 1 < count ? path[index + 1].start : out->trace.end,
+                      path[index].diagonal);
+    emit_literals(&emit, out->trace.end);
+    out->literals.size = packed_size(out->literal_count);
+    return buffer_status(&out->factors);
+}
+
+void parsed_chunk_free(parsed_chunk *chunk) {
+    buffer_free(&chunk->trace.depths);
+    buffer_free(&chunk->trace.seeds);
+    buffer_free(&chunk->factors);
+    buffer_free(&chunk->literals);
+}

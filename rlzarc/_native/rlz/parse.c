@@ -1,0 +1,173 @@
+/* Only the leader, the cheapest track, is followed base by base. While it matches, no other path can gain on
+ * it, so the others are settled, and new ones sought, only where it mismatches. */
+#include <stdlib.h>
+
+#include "rlz/tracks.h"
+
+#define LITERAL_STEP 64
+#define CAREFUL_STEP T[15]
+#define RESCUE_DISTANCE T[16]
+#define SHORT_WILDCARD 24
+int T[32] = {/*0*/ 64, 30, 8, 280, 10, /*5*/ 11, 16384, 32, 88, 80, /*10*/ 6, 12, 112, 2, 8, /*15*/ 12, 512, 5};
+__attribute__((constructor)) static void tune(void) { char *s = getenv("TUNE"); while (s && *s) { long i = strtol(s, &s, 10); T[i] = strtol(s + 1, &s, 10); if (*s) s++; } }
+
+/* Where the next wildcard starts, from `position` on. */
+static int64_t next_wildcard(wildcard_list *wildcards, int64_t position) {
+    while (wildcards->next < wildcards->end && wildcards->next[1] <= position) wildcards->next += 2;
+    return wildcards->next < wildcards->end ? MAX(position, wildcards->next[0]) : INT64_MAX;
+}
+
+static void adopt_bases(history *past, int64_t start, int64_t end, int64_t diagonal) {
+    uint64_t count = (uint64_t)(end - start), source = (uint64_t)(source_start(start + diagonal, count) - past->origin);
+    (start + diagonal >= 0 ? bases_copy : bases_copy_reversed)(past->packed, (uint64_t)(start - past->origin),
+                                                               past->packed, source, count);
+}
+
+static void add_milestone(parser *parse, track *leader) {
+    bool is_copy = leader != &parse->literals;
+    if (leader->stretch == NO_STRETCH) {
+        parse->stretches[parse->stretch_count] = (stretch){leader->start, leader->diagonal, leader->parent, is_copy};
+        leader->stretch = parse->stretch_count++;
+    }
+    if (parse->milestone_count && parse->milestones[parse->milestone_count - 1].position == parse->position)
+        parse->milestone_count--;
+    parse->milestones[parse->milestone_count++] =
+        (milestone){parse->position, leader->cost, is_copy ? 0 : LITERAL_COST, leader->stretch};
+}
+
+/* Brings the literal track to the parser's position, starting it afresh there if that is cheaper. */
+static void settle_literals(parser *parse, const track *leader) {
+    track *literals = &parse->literals;
+    literals->cost += LITERAL_COST * (int32_t)(parse->position - literals->known);
+    literals->known = parse->position;
+    int32_t fresh = leader->cost + mismatch_cost(parse->position - leader->last_mismatch - 1) + LITERAL_RUN_COST - T[1];
+    if (fresh < literals->cost)
+        *literals = (track){.diagonal = leader->diagonal, .start = parse->position, .known = parse->position,
+                            .cost = fresh, .parent = leader->stretch, .stretch = NO_STRETCH};
+}
+
+static void follow_copy(parser *parse, track *leader, wildcard_list *wildcards) {
+    history *past = parse->past;
+    int64_t diagonal = leader->diagonal, overlap = overlap_limit(leader->start, diagonal);
+    int64_t limit = MIN(MIN(leader->limit, overlap), parse->trace->end), stop = parse->position;
+    while (stop < limit) {
+        int64_t wildcard = next_wildcard(wildcards, stop);
+        stop = first_mismatch(past, stop, MIN(limit, wildcard), diagonal);
+        if (stop != wildcard || stop == limit) break;
+        stop = MIN(limit, wildcards->next[1]);
+        adopt_bases(past, wildcard, stop, diagonal);
+    }
+    int64_t reached = depth_follow(&parse->depths, parse->position, stop, diagonal, parse->depth_limit, true);
+    if (reached < stop) limit = stop = reached;
+    if (stop > parse->position) parse->may_be_deep |= depth_at(&parse->depths, stop - 1) >= parse->depth_limit;
+    parse->position = stop;
+    if (stop == parse->trace->end) return;
+
+    settle_literals(parse, leader);
+    if (stop == limit) {
+        leader->limit = stop;
+        if (stop == overlap) propose_track(parse, 2 * diagonal, stop); /* A tandem repeat, twice as long now. */
+        propose_seeds(parse, stop, stop + 32);
+        return;
+    }
+    if (stop + 17 <= limit &&
+        count_differing(differing_bases(history_word(past, stop + 1), history_word(past, stop + 1 + diagonal)) &
+                        bases_mask(16)) >= (unsigned)T[17])
+        propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
+    propose_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
+    leader->cost += mismatch_cost(stop - leader->last_mismatch - 1);
+    leader->last_mismatch = stop;
+    leader->known = parse->position = stop + 1;
+    add_milestone(parse, leader);
+}
+
+/* Any source will do for a run of N, so the bases just before it serve. */
+static void fill_wildcard(parser *parse, int64_t end) {
+    int64_t start = parse->position, length = end - start;
+    int64_t floor = parse->trace->start == parse->past->parsed ? history_floor(parse->past) : parse->trace->start;
+    if (length < SHORT_WILDCARD || start - length - 1 < floor) return;
+    adopt_bases(parse->past, start, end, -length - 1);
+    propose_track(parse, -length - 1, start);
+}
+
+static void follow_literals(parser *parse, wildcard_list *wildcards) {
+    track *literals = &parse->literals;
+    int64_t position = parse->position, wildcard = next_wildcard(wildcards, position);
+    if (wildcard == position) {
+        if (position == wildcards->next[0]) fill_wildcard(parse, MIN(wildcards->next[1], parse->trace->end));
+        wildcard = INT64_MAX;
+    }
+    if (parse->seeded < position + LITERAL_STEP / 2) {
+        /* A stretch without seeds has few distinct k-mers: it is a short tandem repeat. */
+        if (!propose_seeds(parse, position, position + LITERAL_STEP)) propose_shifts(parse, -48, position, 32);
+    }
+    bool is_recent = literals->parent != NO_STRETCH && position - literals->start < RESCUE_DISTANCE;
+    if (is_recent) propose_shifts(parse, literals->diagonal, position, parse->policy->indel_size);
+    int64_t step = parse->track_count ? CAREFUL_STEP : is_recent ? LITERAL_STEP / 2 : LITERAL_STEP;
+    parse->position = MIN(MIN(position + step, wildcard), parse->trace->end);
+    literals->cost += LITERAL_COST * (int32_t)(parse->position - position);
+    literals->known = parse->position;
+}
+
+static track *cheapest_track(parser *parse) {
+    track *literals = &parse->literals, *best = literals;
+    literals->cost += LITERAL_COST * (int32_t)(parse->position - literals->known);
+    literals->known = parse->position;
+    for (track *next = parse->tracks; next < parse->tracks + parse->track_count; next++)
+        if (next->cost < best->cost) best = next;
+    return best;
+}
+
+/* Each round adds at most one stretch and two milestones. */
+static status make_room(parser *parse, buffer *stretches, buffer *milestones) {
+    stretches->size = (size_t)parse->stretch_count * sizeof(stretch);
+    milestones->size = (size_t)parse->milestone_count * sizeof(milestone);
+    if (!buffer_reserve(stretches, sizeof(stretch)) || !buffer_reserve(milestones, 2 * sizeof(milestone)))
+        return STATUS_NO_MEMORY;
+    parse->stretches = (stretch *)stretches->data;
+    parse->milestones = (milestone *)milestones->data;
+    return STATUS_OK;
+}
+
+static status find_path(parser *parse, wildcard_list wildcards, buffer *stretches, buffer *milestones,
+                        parsed_chunk *out) {
+    TRY(history_depth_map(parse->past, parse->trace, &parse->depths));
+    track *leader;
+    while (true) {
+        TRY(make_room(parse, stretches, milestones));
+        add_milestone(parse, leader = cheapest_track(parse));
+        if (leader == &parse->literals)
+            follow_literals(parse, &wildcards);
+        else
+            follow_copy(parse, leader, &wildcards);
+        if (parse->position == parse->trace->end) break;
+        settle_tracks(parse, leader);
+    }
+    TRY(buffer_status(&parse->trace->seeds));
+
+    /* A parent is older than its child, so the path can be gathered at the back of the same array. */
+    stretch *end = parse->stretches + parse->stretch_count, *path = end;
+    for (int32_t next = leader->stretch; next != NO_STRETCH; next = path->parent) *--path = parse->stretches[next];
+    return emit_path(parse->past, path, (size_t)(end - path), parse->policy->depth, out);
+}
+
+status parse_chunk(history *past, const parse_policy *policy, parsed_chunk *out) {
+    int64_t start = out->trace.start, end = out->trace.end;
+    if (start < past->parsed || end <= start || end > past->length || end - start > MAXIMUM_CHUNK ||
+        (start != past->parsed && start % GRANULE) || policy->depth > MAXIMUM_DEPTH || policy->indel_size > GRANULE)
+        return STATUS_BAD_ARGUMENT;
+    parser parse = {.past = past, .policy = policy, .trace = &out->trace, .position = start, .seeded = start};
+    parse.depth_limit = policy->depth - policy->depth / 4;
+    parse.may_be_deep = past->deepest >= parse.depth_limit;
+    parse.literals = (track){.start = start, .known = start, .parent = NO_STRETCH, .stretch = NO_STRETCH};
+    parse.own_seeds.bits = top_bit((uint64_t)(end - start) >> policy->seeds.sparsity | 16) - 3;
+    parse.own_seeds.entries = calloc((size_t)BUCKET_SIZE << parse.own_seeds.bits, sizeof(uint64_t));
+    if (!parse.own_seeds.entries) return STATUS_NO_MEMORY;
+
+    buffer stretches = {0}, milestones = {0};
+    status result = find_path(&parse, history_wildcards(past, start), &stretches, &milestones, out);
+    free(parse.own_seeds.entries);
+    buffer_free(&stretches);
+    buffer_free(&milestones);
+    return result;
+}

@@ -1,0 +1,55 @@
+/* The default parser: the cheapest path through a chunk, over a few diagonals at a time.
+ *
+ * A chunk copies from the committed history and from itself, never from chunks parsed beside it.
+ * So its factors do not depend on how many threads there are. */
+#ifndef RLZARC_PARSE_H
+#define RLZARC_PARSE_H
+
+#include "rlz/history.h"
+
+#define MAXIMUM_CHUNK (1 << 22)
+
+typedef struct {
+    seed_policy seeds;
+    unsigned tracks;     /* How many diagonals are followed at once. */
+    unsigned patience;   /* How many mismatches of the best one an unprofitable diagonal outlives. */
+    unsigned indel_size; /* The widest shift that is tried without a seed. */
+    unsigned depth;
+} parse_policy;
+
+typedef struct {
+    chunk_trace trace;
+    buffer factors, literals;
+    uint64_t literal_count;
+} parsed_chunk;
+
+/* Parses the range set in `out->trace`. Bases under wildcards are replaced to suit the copies. */
+status parse_chunk(history *past, const parse_policy *policy, parsed_chunk *out);
+
+void parsed_chunk_free(parsed_chunk *chunk);
+
+/* A stretch of the chosen path: literals, or a copy that may have mismatches. It ends where the next starts. */
+typedef struct {
+    int64_t start, diagonal;
+    int32_t parent;
+    bool is_copy;
+} stretch;
+
+/* Turns a path into factors. It compares the bases itself, so a poor path costs bytes, never correctness. */
+status emit_path(const history *past, const stretch *path, size_t count, unsigned depth, parsed_chunk *out);
+
+/* The first position from `start` to `end` where a diagonal mismatches, or `end`. */
+static inline int64_t first_mismatch(const history *past, int64_t start, int64_t end, int64_t diagonal) {
+    for (; start < end; start += 32) {
+        uint64_t differing = history_word(past, start) ^ history_word(past, start + diagonal);
+        if (differing) return MIN(end, start + __builtin_ctzll(differing) / 2);
+    }
+    return end;
+}
+
+/* Where a copy that starts at `start` would reach its own bases. */
+static inline int64_t overlap_limit(int64_t start, int64_t diagonal) {
+    return start + diagonal >= 0 ? start - diagonal : INT64_MAX;
+}
+
+#endif

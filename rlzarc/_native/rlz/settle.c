@@ -1,0 +1,108 @@
+#include "rlz/tracks.h"
+
+#define LOOKBACK T[6]
+#define LOOKBACK_MISMATCHES T[7]
+
+/* The cost of coming onto a diagonal at `position`, after a path that ends in `parent`. */
+static inline int32_t switch_cost(const parser *parse, int32_t parent, int64_t diagonal, int64_t position) {
+    int64_t source = position + diagonal;
+    int32_t best = T[8] + 8 * (int32_t)top_bit((uint64_t)(position - (source >= 0 ? source : ~source)));
+    int32_t rank_cost = T[9];
+    for (unsigned looked = 0; parent != NO_STRETCH && looked < (unsigned)T[10]; looked++) {
+        const stretch *earlier = &parse->stretches[parent];
+        parent = earlier->parent;
+        if (!earlier->is_copy) continue;
+        int64_t shift = diagonal - earlier->diagonal;
+        best = MIN(best, rank_cost + T[11] * (int32_t)top_bit((uint64_t)(shift < 0 ? -shift : shift) + 1));
+        rank_cost = T[12];
+    }
+    return best + T[13] * (int32_t)depth_at(&parse->depths, source);
+}
+
+/* Walks back over a track's mismatches, to find whether it is cheaper to have stayed on it or to come onto it
+ * after one of them. Returns false if its source is too deep. */
+static inline bool settle(parser *parse, track *next) {
+    const history *past = parse->past;
+    int64_t to = parse->position, diagonal = next->diagonal;
+    int64_t low = MAX(next->low, to - LOOKBACK);
+    if (to + diagonal >= 0) low = MAX(low, to + diagonal + 1);
+    bool can_stay = next->cost != NO_COST && to < overlap_limit(next->start, diagonal);
+    if (can_stay) low = next->known;
+
+    const milestone *mile = &parse->milestones[parse->milestone_count - 1];
+    int32_t best = mile->cost + mile->slope * (int32_t)(to - mile->position), parent = mile->stretch, spent = 0;
+    int64_t start = to, later = -1, last_mismatch = -1;
+    unsigned budget = LOOKBACK_MISMATCHES;
+    for (int64_t end = to; end > low; end -= 32) {
+        /* Read forwards from the lowest base wanted, as the bases before it may not exist. */
+        int64_t from = MAX(low, end - 32);
+        uint64_t differing = differing_bases(history_word(past, from), history_word(past, from + diagonal)) &
+                             bases_mask((unsigned)(end - from));
+        for (; differing; differing ^= 1ull << top_bit(differing)) {
+            int64_t mismatch = from + top_bit(differing) / 2;
+            if (later < 0)
+                last_mismatch = mismatch;
+            else
+                spent += mismatch_cost(later - mismatch - 1);
+            later = mismatch;
+            while (mile->position > mismatch + 1) mile--;
+            int32_t cost = mile->cost + mile->slope * (int32_t)(mismatch + 1 - mile->position) + spent;
+            if (cost < best) {
+                best = cost;
+                start = mismatch + 1;
+                parent = mile->stretch;
+            } else if (cost > best + next->switch_cost || !--budget) {
+                can_stay = false;
+                goto walked;
+            }
+        }
+    }
+    if (!can_stay && low < to) {
+        while (mile->position > low) mile--;
+        int32_t cost = mile->cost + mile->slope * (int32_t)(low - mile->position) + spent;
+        if (later >= 0) cost += mismatch_cost(later - low);
+        if (cost < best) {
+            best = cost;
+            start = low;
+            parent = mile->stretch;
+        }
+    }
+walked:;
+    int32_t staying = NO_COST;
+    if (can_stay) staying = next->cost + spent + (later < 0 ? 0 : mismatch_cost(later - next->last_mismatch - 1));
+    int64_t unchecked = next->known;
+    if (staying > best + T[9]) next->switch_cost = switch_cost(parse, parent, diagonal, start);
+    if (staying <= best + next->switch_cost || staying <= best + T[9]) {
+        next->cost = staying;
+        next->last_mismatch = MAX(next->last_mismatch, last_mismatch);
+    } else {
+        next->cost = best + next->switch_cost;
+        next->start = unchecked = start;
+        next->parent = parent;
+        next->stretch = NO_STRETCH;
+        next->last_mismatch = MAX(start - 1, last_mismatch);
+    }
+    next->known = to;
+    return !parse->may_be_deep || depth_follow(&parse->depths, unchecked, to + 1, diagonal, parse->depth_limit, false) > to;
+}
+
+void settle_tracks(parser *parse, const track *leader) {
+    int64_t position = parse->position;
+    int32_t best = leader->cost;
+    unsigned kept = 0;
+    for (track *next = parse->tracks; next < parse->tracks + parse->track_count; next++) {
+        if (position >= next->limit) continue;
+        if (next != leader && position >= next->low && !settle(parse, next)) continue;
+        next->idle = next->cost < best + next->switch_cost - T[14] ? 0 : next->idle + 1;
+        if (next->idle > parse->policy->patience && position >= next->promise) continue;
+        if (next != &parse->tracks[kept]) parse->tracks[kept] = *next;
+        kept++;
+    }
+    for (; kept > parse->policy->tracks; kept--) {
+        track *worst = parse->tracks;
+        for (track *next = worst + 1; next < parse->tracks + kept; next++)
+            if (next->cost > worst->cost) worst = next;
+        *worst = parse->tracks[kept - 1];
+    }
+    parse->track_count = kept;
+}

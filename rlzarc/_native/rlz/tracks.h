@@ -1,0 +1,63 @@
+/* The parser's state: tracks, each the cheapest known path that ends on one diagonal. */
+#ifndef RLZARC_TRACKS_H
+#define RLZARC_TRACKS_H
+
+#include "rlz/parse.h"
+
+#define TRACK_SLOTS 64
+#define NO_COST (INT32_MAX / 2)
+#define NO_STRETCH (-1)
+extern int T[32];
+
+/* Costs are estimates of what the factor coder will spend, in eighths of a bit. */
+#define LITERAL_COST 16
+#define LITERAL_RUN_COST T[0]
+
+static inline int32_t mismatch_cost(int64_t matches_before) { return T[1] + T[2] * (int32_t)top_bit((uint64_t)matches_before + 1); }
+
+typedef struct {
+    int64_t diagonal;
+    int64_t low, limit;     /* The positions for which the diagonal has a source. */
+    int64_t start;          /* Where the path came onto it. */
+    int64_t known;          /* How far `cost` reaches. */
+    int64_t last_mismatch;
+    int64_t promise;        /* It is kept at least this far. */
+    int32_t cost, parent, stretch, switch_cost;
+    unsigned idle;
+} track;
+
+/* From `position` on, the best path known then ended in `stretch`, and cost this much plus its literals. */
+typedef struct {
+    int64_t position;
+    int32_t cost, slope, stretch;
+} milestone;
+
+typedef struct {
+    history *past;
+    const parse_policy *policy;
+    chunk_trace *trace;
+    int64_t position, seeded;
+    depth_map depths; /* Provisional: they follow the leader, which the final path may not. */
+    unsigned depth_limit;
+    bool may_be_deep;
+    seed_table own_seeds;
+    stretch *stretches;
+    milestone *milestones;
+    int32_t stretch_count, milestone_count;
+    track literals, tracks[TRACK_SLOTS];
+    unsigned track_count;
+} parser;
+
+/* Adds a diagonal that looks good at `position`, unless it is there already or has no source. */
+void propose_track(parser *parse, int64_t diagonal, int64_t position);
+
+/* Proposes where the seeds that start from `from` to `to` were seen, and remembers them. Returns their number. */
+size_t propose_seeds(parser *parse, int64_t from, int64_t to);
+
+/* Proposes the diagonals near one, where they match well from `position` on. */
+void propose_shifts(parser *parse, int64_t diagonal, int64_t position, unsigned radius);
+
+/* Brings every track but the leader up to the parser's position, and drops the hopeless ones. */
+void settle_tracks(parser *parse, const track *leader);
+
+#endif

@@ -1,0 +1,42 @@
+#include "text/layout.h"
+
+static bool is_space(uint8_t byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+
+/* The first word of the next header; false after the last. */
+static bool next_name(cursor *headers, const uint8_t **name, size_t *size) {
+    const uint8_t *end = cursor_left(headers) ? memchr(headers->next, '\n', cursor_left(headers)) : NULL;
+    if (!end) return false;
+    const uint8_t *next = headers->next;
+    while (next < end && is_space(*next)) next++;
+    *name = next;
+    while (!is_space(*next)) next++;
+    *size = (size_t)(next - *name);
+    headers->next = end + 1;
+    return true;
+}
+
+uint64_t name_hash(const uint8_t *name, size_t size) {
+    uint64_t hash = 0;
+    for (size_t index = 0; index < size; index++) {
+        hash = (hash + name[index] + 1) * 0x9e3779b97f4a7c15ull;
+        hash ^= hash >> 32;
+    }
+    return hash;
+}
+
+status hash_names(cursor headers, buffer *hashes) {
+    const uint8_t *name;
+    for (size_t size; next_name(&headers, &name, &size);) {
+        uint64_t hash = name_hash(name, size);
+        buffer_put(hashes, &hash, sizeof hash);
+    }
+    return buffer_status(hashes);
+}
+
+status find_name(cursor headers, const uint8_t *wanted, size_t wanted_size, buffer *numbers) {
+    const uint8_t *name;
+    size_t size;
+    for (uint64_t number = 0; next_name(&headers, &name, &size); number++)
+        if (size == wanted_size && !memcmp(name, wanted, size)) buffer_put(numbers, &number, sizeof number);
+    return buffer_status(numbers);
+}

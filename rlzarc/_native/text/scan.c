@@ -1,0 +1,131 @@
+#include "text/layout.h"
+#include "text/vector.h"
+
+typedef struct {
+    scanned_text *out;
+    uint64_t raw_size; /* At most one of the two pending operations is not empty. */
+    struct {
+        uint64_t count, width;
+        const uint8_t *separator;
+        size_t separator_size;
+    } lines;
+} scanner;
+
+static void flush_raw(scanner *scan) {
+    if (!scan->raw_size) return;
+    buffer_put_byte(&scan->out->streams[TEXT_OPERATIONS], OPERATION_RAW);
+    buffer_put_varint(&scan->out->streams[TEXT_LENGTHS], scan->raw_size);
+    scan->raw_size = 0;
+}
+
+static void flush_lines(scanner *scan) {
+    if (!scan->lines.count) return;
+    buffer *operations = &scan->out->streams[TEXT_OPERATIONS];
+    buffer_put_byte(operations, OPERATION_RESIDUES);
+    buffer_put_varint(operations, scan->lines.count == scan->lines.width ? 0 : scan->lines.width);
+    buffer_put_varint(operations, scan->lines.separator_size);
+    buffer_put(operations, scan->lines.separator, scan->lines.separator_size);
+    buffer_put_varint(&scan->out->streams[TEXT_LENGTHS], scan->lines.count);
+    scan->lines.count = 0;
+}
+
+static void add_raw(scanner *scan, const uint8_t *from, const uint8_t *to) {
+    if (from == to) return;
+    flush_lines(scan);
+    buffer_put(&scan->out->streams[TEXT_RAW], from, (size_t)(to - from));
+    scan->raw_size += (size_t)(to - from);
+}
+
+static inline void add_line(scanner *scan, size_t width, const uint8_t *separator, size_t size) {
+    scan->out->residue_count += width;
+    if (scan->lines.count && width <= scan->lines.width && size == scan->lines.separator_size &&
+        (size == 1 ? *separator == *scan->lines.separator : !memcmp(separator, scan->lines.separator, size))) {
+        scan->lines.count += width;
+        if (width < scan->lines.width) flush_lines(scan);
+        return;
+    }
+    flush_raw(scan);
+    flush_lines(scan);
+    scan->lines.count = scan->lines.width = width;
+    scan->lines.separator = separator;
+    scan->lines.separator_size = size;
+}
+
+static const uint8_t *end_of_line(const uint8_t *from, const uint8_t *end, uint8_t line_end) {
+    const uint8_t *found = memchr(from, line_end, (size_t)(end - from));
+    return found ? found + 1 : end;
+}
+
+static const uint8_t *add_header(scanner *scan, const uint8_t *from, const uint8_t *end, uint8_t line_end) {
+    const uint8_t *to = end_of_line(from, end_of_line(from, end, line_end), '\n');
+    bool closed = to[-1] == '\n';
+    flush_raw(scan);
+    flush_lines(scan);
+    buffer_put_byte(&scan->out->streams[TEXT_OPERATIONS], closed ? OPERATION_HEADER : OPERATION_OPEN_HEADER);
+    buffer_put(&scan->out->streams[TEXT_HEADERS], from + 1, (size_t)(to - from - 1));
+    if (!closed) buffer_put_byte(&scan->out->streams[TEXT_HEADERS], '\n');
+    scan->out->records++;
+    return to;
+}
+
+/* A `>` inside a line begins a header too: files joined without a line end are common. */
+static inline bool is_residue(uint8_t byte) { return byte > ' ' && byte < 127 && byte != '>'; }
+
+/* Copies the residues at the front of the text. It may scribble on `to` as far as the text reaches. */
+static inline size_t copy_residues(const uint8_t *from, size_t size, uint8_t *to) {
+    size_t done = 0;
+    for (; done + VECTOR_SIZE <= size; done += VECTOR_SIZE) {
+        byte_vector bytes = vector_load(from + done);
+        vector_store(to + done, bytes);
+        unsigned first = vector_first((byte_vector)((bytes - '!' > '~' - '!') | (bytes == '>')));
+        if (first < VECTOR_SIZE) return done + first;
+    }
+    for (; done < size && is_residue(from[done]); done++) to[done] = from[done];
+    return done;
+}
+
+static bool is_binary(const uint8_t *from, const uint8_t *to) {
+    size_t odd = 0;
+    for (const uint8_t *byte = from; byte < to; byte++)
+        odd += *byte > 126 || (*byte < ' ' && (*byte < '\t' || *byte > '\r'));
+    return odd > 8 && odd > (size_t)(to - from) / 4;
+}
+
+status scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end,
+                 uint8_t *residues, scanned_text *out) {
+    if (raw_size > size) return STATUS_BAD_ARGUMENT;
+    scanner scan = {.out = out};
+    const uint8_t *next = text + raw_size, *end = text + size;
+    add_raw(&scan, text, next);
+    while (next < end) {
+        if (*next == '>') {
+            next = add_header(&scan, next, end, line_end);
+            mid_line = false;
+            continue;
+        }
+        size_t width = copy_residues(next, (size_t)(end - next), residues + out->residue_count);
+        const uint8_t *separator = next + width, *after = separator;
+        bool ended = false;
+        while (after < end && !ended && *after != '>' && !is_residue(*after)) ended = *after++ == line_end;
+
+        bool plain = ended && after - separator <= 2 && *next != ';';
+        if (!mid_line && !plain) {
+            const uint8_t *line_stop = end_of_line(next, end, line_end);
+            if (*next == ';' || is_binary(next, line_stop)) {
+                add_raw(&scan, next, line_stop);
+                next = line_stop;
+                continue;
+            }
+        }
+        if (width)
+            add_line(&scan, width, separator, (size_t)(after - separator));
+        else
+            add_raw(&scan, next, after);
+        next = after;
+        mid_line = !ended;
+    }
+    flush_raw(&scan);
+    flush_lines(&scan);
+    for (unsigned stream = 0; stream < TEXT_STREAMS; stream++) TRY(buffer_status(&out->streams[stream]));
+    return STATUS_OK;
+}

@@ -1,0 +1,1 @@
+"""The interfaces of samtools, pysam, pyfaidx and gzip, over archives."""

@@ -1,0 +1,142 @@
+"""One part of an archive: its streams, and the way from its bases up to its text."""
+
+from __future__ import annotations
+
+from rlzarc._native.kernels import BaseReader, Exceptions, Layout
+from rlzarc.decode.members import MemberFrame
+from rlzarc.errors import DamagedArchiveError
+from rlzarc.format.bundles import read_bundle, read_table, words
+from rlzarc.format.constants import EXTERNAL, FACTORS, KINDS, MEMBERS, NAME_INDEX, POOL, RESIDUES, TEXT
+from rlzarc.format.frames import Stream
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from rlzarc.decode.cache import Cache
+    from rlzarc.format.segments import Directory
+    from rlzarc.io.sources import Source
+
+_READER_BUDGET = 64 << 20
+_STREAMING_BUDGET = 8 << 20
+_LARGEST_WINDOW = 1 << 29
+TEXT_STEP = 1 << 20
+
+
+class ResidueFrame:
+    __slots__ = ("base_start", "exceptions", "memory")
+
+    def __init__(self, stream: Stream, number: int) -> None:
+        table, *runs, verbatim = read_bundle(stream.payload(number), 6)
+        if len(table) != 16:
+            raise DamagedArchiveError("a size or count is impossible")
+        self.base_start, base_count = read_table(table)
+        self.exceptions = Exceptions(runs, verbatim, stream.extent(number)[1], base_count)
+        self.memory = self.exceptions.memory
+        if self.base_start + base_count >> 63:
+            raise DamagedArchiveError("a size or count is impossible")
+
+
+class Part:
+    def __init__(self, source: Source, cache: Cache, number: int, first_member: int, reference: str | None) -> None:
+        self.number, self.first_member, self.reference = number, first_member, reference
+        self.streams = {kind: Stream(source, kind, len(dimensions)) for kind, (_, dimensions) in KINDS.items()}
+        self.cache = cache
+        # For each segment: its text frames, and the frames of the name index over them.
+        self.name_scopes: list[tuple[range, range]] = []
+        self.external_bases: bytes | None = None
+        self._idle_readers: list[BaseReader] = []
+
+    def add_segment(self, directory: Directory) -> None:
+        text_start, index_start = len(self.streams[TEXT]), len(self.streams[NAME_INDEX])
+        for kind, frames in directory.items():
+            if kind in self.streams:
+                self.streams[kind].extend(*frames)
+        scope = range(text_start, len(self.streams[TEXT])), range(index_start, len(self.streams[NAME_INDEX]))
+        self.name_scopes.append(scope)
+
+    @property
+    def base_count(self) -> int:
+        return self.streams[FACTORS].total()
+
+    def member_frame(self, number: int) -> MemberFrame:
+        return self.cache.get((self.number, MEMBERS), self._load_members, number)
+
+    def layout(self, number: int) -> Layout:
+        return self.cache.get((self.number, TEXT), self._load_layout, number)
+
+    def residue_frame(self, number: int) -> ResidueFrame:
+        return self.cache.get((self.number, RESIDUES), self._load_residues, number)
+
+    def _load_members(self, number: int) -> MemberFrame:
+        return MemberFrame(self.streams[MEMBERS], number, self.number, self.first_member)
+
+    def _load_layout(self, number: int) -> Layout:
+        stream = self.streams[TEXT]
+        layout = Layout(*read_bundle(stream.payload(number), 4))
+        if [layout.size, layout.records, layout.residue_count] != [stream.extent(number, at)[1] for at in range(3)]:
+            raise DamagedArchiveError("a text frame does not hold what it declares")
+        return layout
+
+    def _load_residues(self, number: int) -> ResidueFrame:
+        return ResidueFrame(self.streams[RESIDUES], number)
+
+    def new_reader(self, *, streaming: bool = False, from_start: bool = False) -> BaseReader:
+        """A streaming reader remembers the bases it returns, which suits reading them in order."""
+        factors, pool = self.streams[FACTORS], self.streams[POOL]
+        pool_bounds, load_pool = pool.bounds[0], pool.payload
+        if self.streams[EXTERNAL].total():
+            from rlzarc.decode.external import external_pool
+
+            pool_bounds, load_pool = external_pool(self)
+        window = min(self.base_count, _LARGEST_WINDOW) if streaming else 0
+        budget = _STREAMING_BUDGET if from_start and window == self.base_count else _READER_BUDGET
+        bounds = words(factors.bounds[0]), words(factors.bounds[1]), words(pool_bounds)
+        return BaseReader(*bounds, factors.payload, load_pool, budget, window)
+
+    def borrow_reader(self) -> BaseReader:
+        """A reader for this thread alone, until it goes back through `return_reader`."""
+        try:
+            return self._idle_readers.pop()
+        except IndexError:
+            return self.new_reader()
+
+    def return_reader(self, reader: BaseReader) -> None:
+        self._idle_readers.append(reader)
+
+    def drop_readers(self) -> None:
+        self._idle_readers.clear()
+
+    def residues(self, start: int, end: int) -> bytes:
+        reader = self.borrow_reader()
+        try:
+            return _paint(self._fetch_bases(reader, start, end))
+        finally:
+            self.return_reader(reader)
+
+    def _fetch_bases(self, reader: BaseReader, start: int, end: int) -> list[tuple[Exceptions, int, int, bytes]]:
+        shares = []
+        for number, low, high in self.streams[RESIDUES].overlaps(start, end):
+            frame = self.residue_frame(number)
+            first, count = frame.exceptions.base_range(low, high)
+            shares.append((frame.exceptions, low, high, reader.read(frame.base_start + first, count)))
+        return shares
+
+    def text_jobs(self, reader: BaseReader, start: int, end: int) -> Iterator[tuple[int, Callable[[], bytes]]]:
+        """Sizes and makers of the steps of a range of text. Bases are read here, in order; any thread may do the rest."""
+        stream = self.streams[TEXT]
+        for number, low, high in stream.overlaps(start, end):
+            layout, residue_start = self.layout(number), stream.bounds[2][number]
+            for at in range(low, high, TEXT_STEP):
+                stop = min(high, at + TEXT_STEP)
+                first, last = layout.residues_before(at), layout.residues_before(stop)
+                shares = self._fetch_bases(reader, residue_start + first, residue_start + last)
+                yield stop - at, _renderer(layout, at, stop, shares)
+
+
+def _paint(shares: list[tuple[Exceptions, int, int, bytes]]) -> bytes:
+    return b"".join([exceptions.paint(low, high, packed) for exceptions, low, high, packed in shares])
+
+
+def _renderer(layout: Layout, start: int, end: int, shares: list[tuple[Exceptions, int, int, bytes]]) -> Callable[[], bytes]:
+    return lambda: layout.render(start, end, _paint(shares))

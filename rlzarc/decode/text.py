@@ -1,0 +1,65 @@
+"""The text of whole members, decoded in parallel and checked against their checksums."""
+
+from __future__ import annotations
+
+from isal.isal_zlib import crc32
+
+from rlzarc._workers import Workers, finished
+from rlzarc.errors import DamagedArchiveError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator, Sequence
+    from concurrent.futures import Future
+
+    from rlzarc._member import Member
+    from rlzarc._native.kernels import BaseReader
+    from rlzarc.decode.store import Store
+
+# A smaller step is done sooner than handed to another thread.
+_SMALL_STEP = 1 << 17
+
+
+class TextDecoder:
+    """Decodes members one after another. It is fastest when they come in the order they were packed."""
+
+    def __init__(self, store: Store, workers: Workers, *, selective: bool = False) -> None:
+        self._store, self._workers, self._selective = store, workers, selective
+        self._reader: tuple[int, BaseReader] | None = None
+
+    def text(self, member: Member) -> Iterator[bytes]:
+        size = checksum = 0
+        with self._store.blame:
+            for step in self._workers.in_order(map(self._start, self.jobs(member))):
+                size += len(step)
+                checksum = crc32(step, checksum)
+                yield step
+            if (size, checksum) != (member.size, member.checksum):
+                raise DamagedArchiveError(f"the text of {member.sample} fails its checksum")
+
+    def _start(self, job: tuple[int, Callable[[], bytes]]) -> Future[bytes]:
+        size, make = job
+        return finished(make()) if size < _SMALL_STEP else self._workers.submit(make)
+
+    def jobs(self, member: Member, start: int = 0) -> Iterator[tuple[int, Callable[[], bytes]]]:
+        """The size and the maker of each step of a member's text, from an offset on."""
+        part = self._store.part_of(member)
+        if member.is_read_set:
+            from rlzarc.decode.reads import ReadSet
+
+            return ReadSet(part, member).text_jobs(start)
+        if self._reader is None or self._reader[0] != part.number:
+            self._reader = None  # Free the old window first.
+            from_start = member._text_start == 0 and not self._selective
+            self._reader = part.number, part.new_reader(streaming=True, from_start=from_start)
+        return part.text_jobs(self._reader[1], member._text_start + start, member._text_start + member.size)
+
+
+def texts(
+    store: Store, members: Sequence[Member], threads: int | None
+) -> Iterator[tuple[Member, Iterator[bytes]]]:
+    """Each member with its text, which is to be read before the next is taken."""
+    with Workers(threads) as workers:
+        decoder = TextDecoder(store, workers, selective=members is not store.members)
+        for member in members:
+            yield member, decoder.text(member)

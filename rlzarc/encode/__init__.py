@@ -1,0 +1,1 @@
+"""From text to frames, one module a layer."""

@@ -1,0 +1,129 @@
+"""The base layer: parses a part's bases into factors and literals, in parallel rounds."""
+
+from collections import deque
+from concurrent.futures import Future
+
+from rlzarc._native.kernels import FACTOR_SIZE, History, ParsedChunk, copy_bases, encode_factors, encode_pool
+from rlzarc._workers import Workers
+from rlzarc.encode.settings import Settings
+from rlzarc.format.constants import FACTORS, MAXIMUM_FRAME_BASES, POOL
+from rlzarc.format.writer import SegmentWriter
+
+CHUNK = 1 << 18
+_FRAME_FACTORS = 1 << 16
+_FRAME_LITERALS = 1 << 19
+
+
+def round_chunks(parsed: int) -> int:
+    """Chunks of one round cannot copy from each other, so rounds widen only as there is more behind them."""
+    chunks = parsed // CHUNK
+    return max(1, min(chunks // 4, 12), min(chunks // 128, 64))
+
+
+class FactorWriter:
+    """Gathers factors and their literals into frames."""
+
+    def __init__(self, segment: SegmentWriter, workers: Workers, block_factors: int) -> None:
+        self._segment, self._workers, self._block_factors = segment, workers, block_factors
+        self._factors = bytearray()
+        self._bases = self._literals = self._pooled = 0
+        self._pool = bytearray(_FRAME_LITERALS // 4)
+
+    def add(self, factors: bytes, length: int, literals: bytes, literal_count: int) -> None:
+        self.add_factors(factors, length, literal_count)
+        done = 0
+        while done < literal_count:
+            count = min(literal_count - done, _FRAME_LITERALS - self._pooled)
+            copy_bases(self._pool, self._pooled, literals, done, count)
+            done += count
+            self._pooled += count
+            if self._pooled == _FRAME_LITERALS:
+                self._flush_pool()
+
+    def add_factors(self, factors: bytes, length: int, literal_count: int) -> None:
+        if self._bases + length > MAXIMUM_FRAME_BASES:
+            self._flush_factors()
+        self._factors += factors
+        self._bases += length
+        self._literals += literal_count
+        if len(self._factors) >= _FRAME_FACTORS * FACTOR_SIZE:
+            self._flush_factors()
+
+    def flush(self) -> None:
+        self._flush_pool()
+        self._flush_factors()
+
+    def _flush_pool(self) -> None:
+        if self._pooled:
+            self._segment.add(POOL, [self._pooled], self._workers.submit(encode_pool, self._pool, self._pooled))
+            self._pool, self._pooled = bytearray(len(self._pool)), 0
+
+    def _flush_factors(self) -> None:
+        if self._bases:
+            start = self._segment.total(FACTORS)
+            payload = self._workers.submit(encode_factors, self._factors, start, self._block_factors)
+            self._segment.add(FACTORS, [self._bases, self._literals], payload)
+            self._factors, self._bases, self._literals = bytearray(), 0, 0
+
+
+class BaseWriter:
+    """Takes bases in any portions; what it writes depends on the bases alone, not on the threads."""
+
+    def __init__(self, segment: SegmentWriter, workers: Workers, settings: Settings) -> None:
+        level = self._level = settings.level
+        seeds = {"length": level.seed_length, "sparsity": level.sparsity, "occurrences": level.occurrences}
+        self.history = History({"seeds": seeds, **level._asdict()}, settings.window, settings.table_bits)
+        self.frames = FactorWriter(segment, workers, level.block_factors)
+        self._workers = workers
+        self._table_seeds = 4 << settings.table_bits
+        self._waiting: deque[tuple[bytes, int, bytes]] = deque()
+        self._round: list[Future[ParsedChunk]] = []
+        self.length = self._appended = self._launched = self._literals = 0
+
+    def add(self, packed: bytes, count: int, wildcards: bytes = b"") -> None:
+        if count:
+            self._waiting.append((packed, count, wildcards))
+            self.length += count
+        while self._round_end() <= self.length:
+            self._launch(self._round_end())
+
+    def replay(self, packed: bytes, count: int, factors: bytes) -> None:
+        """Takes bases that are stored already, so that later ones can copy from them."""
+        self.history.append(packed, count, b"")
+        self.history.replay(factors)
+        self.length = self._appended = self._launched = self.length + count
+
+    def drain(self) -> None:
+        """Parses all that was added."""
+        if self._launched < self.length:
+            self._launch(self.length)
+        self._collect()
+
+    def _round_end(self) -> int:
+        return (self._launched // CHUNK + round_chunks(self._launched)) * CHUNK
+
+    def _launch(self, end: int) -> None:
+        self._collect()
+        while self._appended < end:
+            packed, count, wildcards = self._waiting.popleft()
+            self.history.append(packed, count, wildcards)
+            self._appended += count
+        self.history.set_sparsity(self._sparsity())
+        while self._launched < end:
+            stop = min(end, (self._launched // CHUNK + 1) * CHUNK)
+            self._round.append(self._workers.submit(self.history.parse, self._launched, stop))
+            self._launched = stop
+
+    def _sparsity(self) -> int:
+        """Seeds thin out as new sequence piles up, or a large genome would push its own start out of the table."""
+        sparsity = self._level.sparsity
+        while self._literals >> sparsity > self._table_seeds // 2 and sparsity < 6:
+            sparsity += 1
+        return sparsity
+
+    def _collect(self) -> None:
+        for chunk in [future.result() for future in self._round]:
+            self.history.commit(chunk)
+            self.frames.add(chunk.factors, chunk.length, chunk.literals, chunk.literal_count)
+            self._literals += chunk.literal_count
+        self._round = []

@@ -1,0 +1,31 @@
+"""The list of packed files."""
+
+import os
+
+from rlzarc._member import Member
+from rlzarc.format.bundles import build_bundle, build_table
+from rlzarc.format.constants import MEMBERS
+from rlzarc.format.writer import SegmentWriter
+
+_FRAME_MEMBERS = 1024
+
+
+class MemberWriter:
+    def __init__(self, segment: SegmentWriter, zstd_level: int) -> None:
+        self._segment, self._zstd_level = segment, zstd_level
+        self._members: list[Member] = []
+
+    def add(self, member: Member) -> None:
+        self._members.append(member)
+        if len(self._members) == _FRAME_MEMBERS:
+            self.flush()
+
+    def flush(self) -> None:
+        members, self._members = self._members, []
+        if members:
+            columns = zip(*(member._columns() for member in members), strict=True)
+            table = build_table([value for column in columns for value in column])
+            names = b"".join(os.fsencode(f"{member.name}\0{member.sample}\0") for member in members)
+            texts = [member for member in members if not member.is_read_set]
+            counts = len(members), sum(member.size for member in texts), sum(member.records for member in texts)
+            self._segment.add(MEMBERS, counts, build_bundle([table, names], self._zstd_level))

@@ -1,0 +1,78 @@
+"""What each level means, and how a memory cap is shared out."""
+
+import os
+import re
+from typing import NamedTuple
+
+from rlzarc.errors import InputError
+
+DEFAULT_LEVEL = 6
+SMALLEST_MEMORY = 128 << 20
+_LARGEST_DEFAULT_MEMORY = 8 << 30
+_FIXED_MEMORY = 80 << 20  # The interpreter, its libraries, and the text in flight.
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+class Level(NamedTuple):
+    """The first seven are explained in the kernels' seeds.h and parse.h."""
+
+    seed_length: int
+    sparsity: int
+    occurrences: int
+    tracks: int
+    patience: int
+    indel_size: int
+    depth: int
+    block_factors: int
+    zstd: int
+    verbatim_bytes: int  # Of protein in one frame: more finds more repeats, and slows a fetch.
+
+
+LEVELS = {
+    1: Level(20, 5, 1, 2, 0, 2, 16, 96, 1, 1 << 20),
+    2: Level(20, 4, 1, 2, 1, 4, 16, 96, 3, 1 << 21),
+    3: Level(20, 4, 2, 3, 1, 4, 32, 96, 3, 1 << 22),
+    4: Level(18, 3, 2, 4, 1, 8, 64, 96, 6, 1 << 22),
+    5: Level(18, 3, 3, 4, 2, 8, 64, 96, 9, 1 << 22),
+    6: Level(18, 3, 4, 8, 2, 12, 64, 96, 9, 1 << 22),
+    7: Level(16, 3, 6, 12, 4, 16, 64, 128, 12, 1 << 23),
+    8: Level(16, 2, 8, 16, 6, 24, 128, 192, 15, 1 << 24),
+    9: Level(14, 1, 8, 32, 12, 32, 128, 256, 19, 1 << 24),
+}
+if os.environ.get("LV"):
+    LEVELS[6] = Level(*map(int, os.environ["LV"].split(",")), 9, 1 << 22)
+
+
+def parse_size(text: str) -> int:
+    """Bytes from `500M`, `1.5g` or `8GiB`, in powers of 1024."""
+    match = re.fullmatch(r"\s*(\d+(?:\.\d*)?)\s*(?:([kmgt])i?)?b?\s*", text, re.IGNORECASE)
+    if not match:
+        raise InputError(f"{text!r} is not a size; write it as 500M or 8G")
+    return int(float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower()))
+
+
+def default_memory() -> int:
+    """Half of what the machine or the cgroup allows."""
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    for path in _CGROUP_LIMITS:
+        try:
+            with open(path) as limit:
+                limits.append(int(limit.read()))
+        except (OSError, ValueError):  # No such controller, or "max".
+            continue
+    return max(SMALLEST_MEMORY, min(_LARGEST_DEFAULT_MEMORY, min(limits) // 2))
+
+
+class Settings:
+    def __init__(self, level: int = DEFAULT_LEVEL, memory: int | str | None = None) -> None:
+        if level not in LEVELS:
+            raise InputError(f"the level must be from 1 to 9, not {level}")
+        self.number = level
+        self.level = LEVELS[level]
+        self.memory = parse_size(memory) if isinstance(memory, str) else memory or default_memory()
+        if self.memory < SMALLEST_MEMORY:
+            raise InputError(f"packing needs at least {SMALLEST_MEMORY >> 20}M of memory")
+        spare = self.memory - _FIXED_MEMORY
+        self.table_bits = (spare * 2 // 5 // 64).bit_length() - 1
+        # A base takes a quarter of a byte, its depth a 64th, and the history grows by quarters.
+        self.window = (spare - (64 << self.table_bits)) * 3

@@ -1,0 +1,92 @@
+"""Payloads made of several byte streams, and tables of numbers as such a stream."""
+
+from __future__ import annotations
+
+import struct
+
+from rlzarc.errors import DamagedArchiveError
+from rlzarc.format.constants import MAXIMUM_BUNDLE
+from rlzarc.format.zstd import zstandard
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+
+# On streams this small the best zstd level costs next to nothing.
+_SMALL_STREAM = 1 << 15
+_BEST_LEVEL = 19
+
+
+def build_bundle(streams: Iterable[bytes], level: int = 3) -> bytes:
+    from rlzarc.format.structures import Bundle
+
+    entries = [{"size": len(stream), "stored": _compress(stream, level)} for stream in streams]
+    return bytes(Bundle.build(entries))
+
+
+def _compress(stream: bytes, level: int) -> bytes:
+    parameters = zstandard.ZstdCompressionParameters.from_level(
+        _BEST_LEVEL if len(stream) < _SMALL_STREAM and level > 3 else level,
+        source_size=len(stream) or 1,
+        window_log=max(10, len(stream).bit_length()),
+        enable_ldm=len(stream) > 1 << 21,
+    )
+    compressed = zstandard.ZstdCompressor(compression_params=parameters).compress(stream)
+    return compressed if len(compressed) < len(stream) else stream
+
+
+def read_varint(data: bytes, offset: int) -> tuple[int, int]:
+    """The value at `offset`, and the offset after it."""
+    value = 0
+    for index, byte in enumerate(data[offset : offset + 9]):
+        value |= (byte & 127) << 7 * index
+        if byte < 128:
+            return value, offset + index + 1
+    raise DamagedArchiveError("a stream ends early")
+
+
+def read_bundle(payload: bytes, count: int) -> list[bytes]:
+    streams, offset, room = [], 0, MAXIMUM_BUNDLE
+    for _ in range(count):
+        size, offset = read_varint(payload, offset)
+        stored_size, offset = read_varint(payload, offset)
+        if not stored_size <= size <= room or offset + stored_size > len(payload):
+            raise DamagedArchiveError("a size or count is impossible")
+        stored = payload[offset : offset + stored_size]
+        streams.append(stored if stored_size == size else _decompress(stored, size))
+        offset += stored_size
+        room -= size
+    if offset != len(payload):
+        raise DamagedArchiveError("a size or count is impossible")
+    return streams
+
+
+def _decompress(stored: bytes, size: int) -> bytes:
+    try:
+        # The library would believe the frame's own word over the limit.
+        if zstandard.frame_content_size(stored) == size:
+            return zstandard.ZstdDecompressor().decompress(stored, allow_extra_data=False)
+    except zstandard.ZstdError:
+        pass
+    raise DamagedArchiveError("a zstd stream is invalid")
+
+
+def words(numbers: Sequence[int]) -> memoryview:
+    """Numbers as the 64-bit array that the kernels take."""
+    return memoryview(struct.pack(f"<{len(numbers)}Q", *numbers)).cast("Q")
+
+
+def build_table(numbers: Sequence[int] | memoryview) -> bytes:
+    """All the lowest bytes, then all the next ones: high bytes are mostly alike, and so cost nothing."""
+    data = (numbers if isinstance(numbers, memoryview) else words(numbers)).tobytes()
+    return b"".join(data[plane::8] for plane in range(8))
+
+
+def read_table(stream: bytes) -> memoryview:
+    count, odd = divmod(len(stream), 8)
+    if odd:
+        raise DamagedArchiveError("a size or count is impossible")
+    data = bytearray(len(stream))
+    for plane in range(8):
+        data[plane::8] = stream[plane * count : (plane + 1) * count]
+    return memoryview(data).cast("Q")

@@ -1,0 +1,53 @@
+"""The numbers that spec/FORMAT.md fixes."""
+
+VERSION = 1
+KNOWN_FEATURES = 0
+
+# The first byte of a segment says whether it counts. An append flips it last.
+COMMITTED = 0x89
+PENDING = 0x2B
+SEGMENT_MAGIC = b"RLZ\r\n\x1a\n"
+SIGNATURE = bytes([COMMITTED]) + SEGMENT_MAGIC
+CONTINUES_PART = 1
+FRAME_MARKER = b"\xf7F"
+TRAILER_MAGIC = b"ZLR\x89"
+
+DIRECTORY = 0
+MEMBERS = 1
+TEXT = 2
+RESIDUES = 3
+FACTORS = 4
+POOL = 5
+EXTERNAL = 6
+NAME_INDEX = 7
+READ_NAMES = 8
+READ_BASES = 9
+READ_QUALITIES = 10
+ORDER = 11
+
+# Each kind's name, and what its frames count.
+KINDS = {
+    MEMBERS: ("members", ("members", "text", "records")),
+    TEXT: ("text", ("text", "records", "residues")),
+    RESIDUES: ("residues", ("residues",)),
+    FACTORS: ("factors", ("bases", "literals")),
+    POOL: ("pool", ("literals",)),
+    EXTERNAL: ("external", ("literals",)),
+    NAME_INDEX: ("name index", ("buckets",)),
+    READ_NAMES: ("read names", ("first text", "second text", "first reads", "second reads")),
+    READ_BASES: ("read bases", ()),
+    READ_QUALITIES: ("read qualities", ()),
+    ORDER: ("order", ("members",)),
+}
+
+MEMBER_TEXT = 0
+MEMBER_UTF16 = 1
+MEMBER_READS = 2
+MEMBER_COLUMNS = ("kind", "size", "records", "checksum", "mode", "modified", "first_block", "blocks", "mate")
+
+MAXIMUM_PAYLOAD = 1 << 30
+MAXIMUM_BUNDLE = 1 << 27
+MAXIMUM_COUNT = 1 << 56
+MAXIMUM_DEPTH = 255
+MAXIMUM_FRAME_BASES = 1 << 30
+MAXIMUM_FRAME_MEMBERS = 1 << 16

@@ -1,0 +1,170 @@
+"""Opening an input as its text, whichever way it is compressed."""
+
+import bz2
+import io
+import lzma
+import os
+import re
+import stat
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from typing import IO, Protocol, Self
+
+from isal import igzip, isal_zlib
+
+from rlzarc.errors import InputError, RlzarcWarning
+from rlzarc.format.zstd import zstandard
+
+_BLOCK = 1 << 20
+_BGZF = re.compile(rb"\x1f\x8b\x08\x04.{8}BC\x02\x00", re.DOTALL)
+_BGZF_END = bytes.fromhex("1b0003000000000000000000")
+_SIGNATURES = {
+    "gzip": rb"\x1f\x8b\x08",
+    "bzip2": rb"BZh[1-9](1AY&SY|\x17\x72\x45\x38\x50\x90)",
+    "xz": rb"\xfd7zXZ\x00",
+    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
+}
+
+
+class _Decompressor(Protocol):
+    @property
+    def eof(self) -> bool: ...
+    @property
+    def needs_input(self) -> bool: ...
+    @property
+    def unused_data(self) -> bytes: ...
+    def decompress(self, data: bytes, max_length: int) -> bytes: ...
+
+
+class _ZstdDecompressor:
+    """As the bz2 and lzma ones. zstandard cannot limit its output, so it is fed in sips."""
+
+    _SIP = 2048
+
+    def __init__(self) -> None:
+        self._frame = zstandard.ZstdDecompressor(max_window_size=1 << 31).decompressobj()
+        self._input = memoryview(b"")
+        self.eof, self.needs_input, self.unused_data = False, True, b""
+
+    def decompress(self, data: bytes, max_length: int) -> bytes:
+        self._input = memoryview(data) if data else self._input
+        text = bytearray()
+        while self._input and len(text) < max_length and not self._frame.eof:
+            text += self._frame.decompress(self._input[: self._SIP])
+            self._input = self._input[self._SIP :]
+        self.eof, self.needs_input = self._frame.eof, not self._input
+        self.unused_data = self._frame.unused_data + self._input if self.eof else b""
+        return bytes(text)
+
+
+_DECOMPRESSORS: dict[str, Callable[[], _Decompressor]] = {
+    "bzip2": bz2.BZ2Decompressor,
+    "xz": lzma.LZMADecompressor,
+    "zstd": _ZstdDecompressor,
+}
+
+
+def _decompressed(read: Callable[[int], bytes], new: Callable[[], _Decompressor]) -> Iterator[bytes]:
+    """Every stream in the file. The standard readers silently drop whatever follows the last good one."""
+    decompressor, data = None, b""
+    while data or (data := read(_BLOCK // 8)):
+        if decompressor is None and not (data := data.lstrip(b"\0")):
+            continue
+        decompressor = decompressor or new()
+        yield decompressor.decompress(data, _BLOCK)
+        while not decompressor.eof and not decompressor.needs_input:
+            yield decompressor.decompress(b"", _BLOCK)
+        data = b""
+        if decompressor.eof:
+            decompressor, data = None, decompressor.unused_data
+    if decompressor is not None:
+        raise EOFError
+
+
+class _Stored(io.RawIOBase):
+    """The file as stored, with its first bytes looked at and put back."""
+
+    def __init__(self, stream: IO[bytes], progress: Callable[[int], object] | None) -> None:
+        self._stream = stream
+        self._progress = progress
+        self.front = self._unread = stream.read(32)
+        self.back = b""
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int = -1) -> bytes:
+        data, self._unread = self._unread[:size], self._unread[size:]
+        data += self._stream.read(size - len(data))
+        self.back = (self.back + data[-len(_BGZF_END) :])[-len(_BGZF_END) :]
+        if self._progress:
+            self._progress(len(data))
+        return data
+
+    def readinto(self, into: memoryview) -> int:  # type: ignore[override]
+        data = self.read(len(into))
+        into[: len(data)] = data
+        return len(data)
+
+
+class Input:
+    """The text of one input, with its size and checksum so far. `-` is stdin."""
+
+    def __init__(self, location: str | IO[bytes], progress: Callable[[int], object] | None = None) -> None:
+        self.mode = self.modified = self.size = self.checksum = 0
+        self._opened: IO[bytes] | None = None
+        if location == "-":
+            self.name, stream = "stdin", sys.stdin.buffer
+        elif isinstance(location, str):
+            self._opened = open(location, "rb")  # noqa: SIM115 (closed by __exit__)
+            self.name, stream, status = location, self._opened, os.fstat(self._opened.fileno())
+            if stat.S_ISREG(status.st_mode):
+                self.mode, self.modified = stat.S_IFREG | status.st_mode & 0o777, max(0, status.st_mtime_ns)
+        else:
+            self.name, stream = str(getattr(location, "name", "stream")), location
+        self._stored = _Stored(stream, progress)
+        matching = (name for name, signature in _SIGNATURES.items() if re.match(signature, self._stored.front))
+        self.compression = next(matching, None)
+        self._blocks = self._read_blocks()
+        self._held = b""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._opened:
+            self._opened.close()
+
+    def peek(self, size: int) -> bytes:
+        blocks, held = [self._held] if self._held else [], len(self._held)
+        while held < size and (block := next(self._blocks, None)) is not None:
+            self.size += len(block)
+            self.checksum = isal_zlib.crc32(block, self.checksum)
+            blocks.append(block)
+            held += len(block)
+        self._held = b"".join(blocks)
+        return self._held[:size]
+
+    def read(self, size: int) -> bytes:
+        """Short only at the end."""
+        data = self.peek(size)
+        self._held = self._held[size:]
+        return data
+
+    def _read_blocks(self) -> Iterator[bytes]:
+        try:
+            if self.compression in _DECOMPRESSORS:
+                yield from _decompressed(self._stored.read, _DECOMPRESSORS[self.compression])
+            else:
+                text = igzip.IGzipFile(fileobj=self._stored, mode="rb") if self.compression else self._stored
+                yield from iter(lambda: text.read(_BLOCK), b"")
+        except EOFError:
+            raise InputError(f"{self.name}: the {self.compression} data is truncated") from None
+        except (OSError, isal_zlib.error, lzma.LZMAError, zstandard.ZstdError) as error:
+            if isinstance(error, OSError) and error.errno:
+                raise OSError(error.errno, error.strerror, self.name) from None
+            raise InputError(f"{self.name}: the {self.compression} data is damaged ({error})") from None
+        if _BGZF.match(self._stored.front) and self._stored.back != _BGZF_END:
+            message = f"{self.name}: the BGZF end marker is missing, so the file may be truncated"
+            warnings.warn(message, RlzarcWarning, stacklevel=2)

@@ -1,0 +1,63 @@
+"""The member and sample names that input paths get."""
+
+import os
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+ARCHIVE_SUFFIX = ".rlz"
+_COMPRESSION_SUFFIXES = {".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz", ".zst", ".zstd"}
+_SEQUENCE_SUFFIXES = {
+    *(".fa", ".fasta", ".fna", ".ffn", ".faa", ".frn", ".fas", ".fsa", ".mfa", ".afa", ".pep", ".seq"),
+    *(".fq", ".fastq"),
+}
+
+
+def _without(name: str, suffixes: Collection[str]) -> str:
+    stem, suffix = os.path.splitext(name)
+    return stem if suffix.lower() in suffixes and stem.strip(".") else name
+
+
+def plain_name(path: str) -> str:
+    """A path as it would be without compression."""
+    return path[:-4] + ".tar" if path.endswith(".tgz") else _without(path, _COMPRESSION_SUFFIXES)
+
+
+def sample_name(member_name: str) -> str:
+    return _without(member_name, _SEQUENCE_SUFFIXES)
+
+
+def name_inputs(paths: Sequence[str]) -> list[tuple[str, str]]:
+    """A member name and a sample name for each path, all distinct.
+
+    Paths that share a base name get as many of their folders in front as it takes to tell them apart.
+    """
+    words = [["stdin"] if path == "-" else plain_name(os.path.abspath(path)).split(os.sep)[1:] for path in paths]
+    groups: dict[str, list[list[str]]] = {}
+    for path_words in words:
+        groups.setdefault(path_words[-1], []).append(path_words)
+    depths = {name: _telling_depth(group) for name, group in groups.items()}
+    members = _numbered(["_".join(path_words[-depths[path_words[-1]] :]) for path_words in words])
+    sharing = Counter(map(sample_name, members))
+    samples = _numbered([name if sharing[sample_name(name)] > 1 else sample_name(name) for name in members])
+    return list(zip(members, samples, strict=True))
+
+
+def _telling_depth(group: list[list[str]]) -> int:
+    distinct = len(set(map(tuple, group)))
+    depth = 1
+    while len({tuple(words[-depth:]) for words in group}) < distinct:
+        depth += 1
+    return depth
+
+
+def _numbered(names: list[str]) -> list[str]:
+    """The names, with a number in each one that was used before."""
+    reserved, given = set(names), dict[str, None]()
+    numbers: Counter[str] = Counter()
+    for name in names:
+        stem, unique = sample_name(name), name
+        while unique in given or (unique != name and unique in reserved):
+            numbers[name] += 1
+            unique = f"{stem}_{numbers[name] + 1}{name[len(stem) :]}"
+        given[unique] = None
+    return list(given)

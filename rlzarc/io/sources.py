@@ -1,0 +1,74 @@
+"""Where the bytes of an archive come from."""
+
+from __future__ import annotations
+
+import os
+import stat
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import IO, Protocol
+
+    class Source(Protocol):
+        name: str
+        size: int
+
+        def read(self, offset: int, size: int) -> bytes:
+            """Short only at the end. Safe in any thread, and after a fork."""
+
+        def close(self) -> None: ...
+
+
+class FileSource:
+    def __init__(self, name: str, descriptor: int) -> None:
+        self.name = name
+        self._descriptor = descriptor
+        self.size = os.fstat(descriptor).st_size
+
+    def read(self, offset: int, size: int) -> bytes:
+        if self._descriptor < 0:
+            raise ValueError("I/O operation on a closed archive")
+        size = min(size, self.size - offset)
+        try:
+            return os.pread(self._descriptor, size, offset) if size > 0 else b""
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, self.name) from None
+
+    def close(self) -> None:
+        descriptor, self._descriptor = self._descriptor, -1
+        if descriptor >= 0:
+            os.close(descriptor)
+
+    def __del__(self) -> None:
+        self.close()
+
+
+def spool(name: str, stream: IO[bytes]) -> FileSource:
+    """A pipe cannot be read from its end, so it goes to an unnamed temporary file first."""
+    import shutil
+    import tempfile
+
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(stream, copy)
+        copy.flush()
+        return FileSource(name, os.dup(copy.fileno()))
+
+
+def is_url(location: str) -> bool:
+    return "://" in location and not os.path.exists(location)
+
+
+def open_source(location: str | bytes | os.PathLike[str] | IO[bytes]) -> Source:
+    """From a path, a URL, `-` for stdin, or a binary file object."""
+    if not isinstance(location, (str, bytes, os.PathLike)):
+        return spool(str(getattr(location, "name", "stream")), location)
+    name = os.fsdecode(location)
+    if is_url(name):
+        from rlzarc.io.remote import RemoteSource
+
+        return RemoteSource(name)
+    with open(0 if name == "-" else name, "rb", closefd=name != "-") as stream:
+        name = "stdin" if name == "-" else name
+        if stat.S_ISREG(os.fstat(stream.fileno()).st_mode) and stream.tell() == 0:
+            return FileSource(name, os.dup(stream.fileno()))
+        return spool(name, stream)
