@@ -5,11 +5,10 @@
 #include "rlz/tracks.h"
 
 #define LITERAL_STEP 64
-#define CAREFUL_STEP T[15]
-#define RESCUE_DISTANCE T[16]
+#define CAREFUL_STEP 12 /* While a track may overtake the literals. */
+#define RESCUE_DISTANCE 512 /* So far into literals, the diagonal before them is still tried. */
 #define SHORT_WILDCARD 24
-int T[32] = {/*0*/ 64, 30, 8, 280, 10, /*5*/ 11, 16384, 32, 88, 80, /*10*/ 6, 12, 112, 2, 8, /*15*/ 12, 512, 5};
-__attribute__((constructor)) static void tune(void) { char *s = getenv("TUNE"); while (s && *s) { long i = strtol(s, &s, 10); T[i] = strtol(s + 1, &s, 10); if (*s) s++; } }
+#define INDEL_WINDOW 16
 
 /* Where the next wildcard starts, from `position` on. */
 static int64_t next_wildcard(wildcard_list *wildcards, int64_t position) {
@@ -40,10 +39,15 @@ static void settle_literals(parser *parse, const track *leader) {
     track *literals = &parse->literals;
     literals->cost += LITERAL_COST * (int32_t)(parse->position - literals->known);
     literals->known = parse->position;
-    int32_t fresh = leader->cost + mismatch_cost(parse->position - leader->last_mismatch - 1) + LITERAL_RUN_COST - T[1];
+    int32_t fresh = leader->cost + mismatch_cost(parse->position - leader->last_mismatch - 1) + LITERAL_RUN_COST;
     if (fresh < literals->cost)
         *literals = (track){.diagonal = leader->diagonal, .start = parse->position, .known = parse->position,
                             .cost = fresh, .parent = leader->stretch, .stretch = NO_STRETCH};
+}
+
+static bool looks_like_indel(const history *past, int64_t position, int64_t diagonal) {
+    uint64_t differing = differing_bases(history_word(past, position), history_word(past, position + diagonal));
+    return count_differing(differing & bases_mask(INDEL_WINDOW)) > INDEL_WINDOW / 3;
 }
 
 static void follow_copy(parser *parse, track *leader, wildcard_list *wildcards) {
@@ -70,9 +74,7 @@ static void follow_copy(parser *parse, track *leader, wildcard_list *wildcards) 
         propose_seeds(parse, stop, stop + 32);
         return;
     }
-    if (stop + 17 <= limit &&
-        count_differing(differing_bases(history_word(past, stop + 1), history_word(past, stop + 1 + diagonal)) &
-                        bases_mask(16)) >= (unsigned)T[17])
+    if (stop + INDEL_WINDOW <= limit && looks_like_indel(past, stop, diagonal))
         propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
     propose_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
     leader->cost += mismatch_cost(stop - leader->last_mismatch - 1);

@@ -22,7 +22,7 @@ void propose_track(parser *parse, int64_t diagonal, int64_t position) {
         return;
 
     track *added = &parse->tracks[parse->track_count++];
-    *added = (track){.diagonal = diagonal, .promise = promise, .cost = NO_COST, .switch_cost = T[3]};
+    *added = (track){.diagonal = diagonal, .promise = promise, .cost = NO_COST, .switch_cost = TYPICAL_POINTER_COST};
     if (source >= 0) {
         added->low = MAX(start, low - diagonal);
         added->limit = high - diagonal;
@@ -67,9 +67,10 @@ size_t propose_seeds(parser *parse, int64_t from, int64_t to) {
     return count;
 }
 
+/* Random bases pass either test about once in a million tries, or a few times that. */
 static inline bool resembles(uint64_t one, uint64_t other) {
     uint64_t differing = differing_bases(one, other);
-    return !(differing & bases_mask(T[4])) || count_differing(differing) <= (unsigned)T[5];
+    return !(differing & bases_mask(10)) || count_differing(differing) <= 12;
 }
 
 void propose_shifts(parser *parse, int64_t diagonal, int64_t position, unsigned radius) {

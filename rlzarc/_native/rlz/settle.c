@@ -1,22 +1,24 @@
 #include "rlz/tracks.h"
 
-#define LOOKBACK T[6]
-#define LOOKBACK_MISMATCHES T[7]
+#define LOOKBACK 16384
+#define LOOKBACK_MISMATCHES 32
+#define RECENT_STRETCHES 6
+#define DEPTH_COST 2
 
 /* The cost of coming onto a diagonal at `position`, after a path that ends in `parent`. */
 static inline int32_t switch_cost(const parser *parse, int32_t parent, int64_t diagonal, int64_t position) {
     int64_t source = position + diagonal;
-    int32_t best = T[8] + 8 * (int32_t)top_bit((uint64_t)(position - (source >= 0 ? source : ~source)));
-    int32_t rank_cost = T[9];
-    for (unsigned looked = 0; parent != NO_STRETCH && looked < (unsigned)T[10]; looked++) {
+    int32_t best = FULL_POINTER_COST + 8 * (int32_t)top_bit((uint64_t)(position - (source >= 0 ? source : ~source)));
+    int32_t rank_cost = NEAR_POINTER_COST;
+    for (unsigned looked = 0; parent != NO_STRETCH && looked < RECENT_STRETCHES; looked++) {
         const stretch *earlier = &parse->stretches[parent];
         parent = earlier->parent;
         if (!earlier->is_copy) continue;
         int64_t shift = diagonal - earlier->diagonal;
-        best = MIN(best, rank_cost + T[11] * (int32_t)top_bit((uint64_t)(shift < 0 ? -shift : shift) + 1));
-        rank_cost = T[12];
+        best = MIN(best, rank_cost + 12 * (int32_t)top_bit((uint64_t)(shift < 0 ? -shift : shift) + 1));
+        rank_cost = RECENT_POINTER_COST;
     }
-    return best + T[13] * (int32_t)depth_at(&parse->depths, source);
+    return best + DEPTH_COST * (int32_t)depth_at(&parse->depths, source);
 }
 
 /* Walks back over a track's mismatches, to find whether it is cheaper to have stayed on it or to come onto it
@@ -71,8 +73,8 @@ walked:;
     int32_t staying = NO_COST;
     if (can_stay) staying = next->cost + spent + (later < 0 ? 0 : mismatch_cost(later - next->last_mismatch - 1));
     int64_t unchecked = next->known;
-    if (staying > best + T[9]) next->switch_cost = switch_cost(parse, parent, diagonal, start);
-    if (staying <= best + next->switch_cost || staying <= best + T[9]) {
+    if (staying > best + NEAR_POINTER_COST) next->switch_cost = switch_cost(parse, parent, diagonal, start);
+    if (staying <= best + next->switch_cost || staying <= best + NEAR_POINTER_COST) {
         next->cost = staying;
         next->last_mismatch = MAX(next->last_mismatch, last_mismatch);
     } else {
@@ -93,7 +95,8 @@ void settle_tracks(parser *parse, const track *leader) {
     for (track *next = parse->tracks; next < parse->tracks + parse->track_count; next++) {
         if (position >= next->limit) continue;
         if (next != leader && position >= next->low && !settle(parse, next)) continue;
-        next->idle = next->cost < best + next->switch_cost - T[14] ? 0 : next->idle + 1;
+        /* A track is idle while it is not a bit cheaper than coming onto its diagonal afresh. */
+        next->idle = next->cost + 8 < best + next->switch_cost ? 0 : next->idle + 1;
         if (next->idle > parse->policy->patience && position >= next->promise) continue;
         if (next != &parse->tracks[kept]) parse->tracks[kept] = *next;
         kept++;

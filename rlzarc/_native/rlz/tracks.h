@@ -7,13 +7,16 @@
 #define TRACK_SLOTS 64
 #define NO_COST (INT32_MAX / 2)
 #define NO_STRETCH (-1)
-extern int T[32];
 
 /* Costs are estimates of what the factor coder will spend, in eighths of a bit. */
 #define LITERAL_COST 16
-#define LITERAL_RUN_COST T[0]
+#define LITERAL_RUN_COST 40 /* On top of a mismatch. */
+#define FULL_POINTER_COST 80 /* Each of these three is before the bits of the distance or the shift. */
+#define NEAR_POINTER_COST 80
+#define RECENT_POINTER_COST 112
+#define TYPICAL_POINTER_COST 280
 
-static inline int32_t mismatch_cost(int64_t matches_before) { return T[1] + T[2] * (int32_t)top_bit((uint64_t)matches_before + 1); }
+static inline int32_t mismatch_cost(int64_t matches_before) { return 32 + 8 * (int32_t)top_bit((uint64_t)matches_before + 1); }
 
 typedef struct {
     int64_t diagonal;

@@ -31,10 +31,8 @@ cdef extern from "text/residues.h" nogil:
         buffer verbatim, packed, wildcards
         uint64_t base_count
     status residues_split(uint8_t *residues, size_t count, split_residues *out)
-    ctypedef struct run:
-        pass
     ctypedef struct exceptions:
-        size_t counts[RUN_KINDS]
+        pass
     status exceptions_open(exceptions *out, const cursor *streams, cursor verbatim, uint64_t residue_count,
                            uint64_t base_count)
     void exceptions_close(exceptions *frame)
@@ -136,16 +134,16 @@ def find_name(bytes headers, bytes name):
 
 cdef class Exceptions:
     cdef exceptions frame
-    cdef bytes verbatim
+    cdef tuple streams
     cdef readonly uint64_t residue_count, memory
 
     def __cinit__(self, list runs, bytes verbatim, uint64_t residue_count, uint64_t base_count):
         cdef cursor[RUN_KINDS] cursors
         for kind in range(RUN_KINDS):
             cursors[kind] = cursor_of(runs[kind])
-        self.verbatim, self.residue_count = verbatim, residue_count
+        self.streams, self.residue_count = (*runs, verbatim), residue_count
         check(exceptions_open(&self.frame, cursors, cursor_of(verbatim), residue_count, base_count))
-        self.memory = len(verbatim) + sizeof(run) * sum([self.frame.counts[kind] for kind in range(RUN_KINDS)])
+        self.memory = len(verbatim) + 2 * sum(map(len, runs))
 
     def __dealloc__(self):
         exceptions_close(&self.frame)

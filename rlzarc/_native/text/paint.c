@@ -1,28 +1,48 @@
-#include <stdlib.h>
-
 #include "text/residues.h"
 
-typedef struct {
-    uint64_t bases, inserted, verbatim;
-} tally;
+#define RUNS_PER_MARK 16
 
-static status read_run(cursor *in, unsigned kind, uint64_t base_count, tally *seen, run *out) {
-    uint64_t distance = cursor_varint(in), length = cursor_varint(in);
-    uint8_t symbol = kind == RUNS_INSERT || kind == RUNS_COVER ? cursor_byte(in) : 0;
-    if (in->failed) return STATUS_TRUNCATED_STREAM;
-    if (!length || length > UINT32_MAX || distance > base_count - seen->bases) return STATUS_BAD_COUNT;
-    if (kind == RUNS_COVER && (symbol < 'A' || symbol > 'Z')) return STATUS_BAD_SYMBOL;
-    if (symbol != VERBATIM_SYMBOL && (symbol < '!' || symbol > '~')) return STATUS_BAD_SYMBOL;
-    seen->bases += distance;
-    uint64_t start = seen->bases + seen->inserted;
-    *out = (run){(uint32_t)start, (uint32_t)(start + length), (uint32_t)seen->bases, (uint32_t)seen->verbatim, symbol};
-    if (kind == RUNS_INSERT) {
-        seen->inserted += length;
-        if (symbol == VERBATIM_SYMBOL) seen->verbatim += length;
-    } else if ((seen->bases += length) > base_count) {
-        return STATUS_BAD_COUNT;
+typedef struct {
+    uint64_t start, end; /* In residues for an insert, else in bases. */
+    uint8_t symbol;
+} run;
+
+typedef struct {
+    cursor in;
+    unsigned kind;
+    uint64_t bases, inserted, verbatim; /* Up to the end of the last run. */
+} run_reader;
+
+static inline bool next_run(run_reader *reader, run *out) {
+    if (!cursor_left(&reader->in)) return false;
+    uint64_t distance = cursor_varint(&reader->in), length = cursor_varint(&reader->in);
+    if ((distance | length) > UINT32_MAX || !length) reader->in.failed = true;
+    out->symbol = reader->kind == RUNS_INSERT || reader->kind == RUNS_COVER ? cursor_byte(&reader->in) : 0;
+    reader->bases += distance;
+    out->start = reader->bases + reader->inserted;
+    out->end = out->start + length;
+    *(reader->kind == RUNS_INSERT ? &reader->inserted : &reader->bases) += length;
+    if (reader->kind == RUNS_INSERT && out->symbol == VERBATIM_SYMBOL) reader->verbatim += length;
+    return true;
+}
+
+static inline bool is_visible(uint8_t symbol) { return (uint8_t)(symbol - '!') <= '~' - '!'; }
+
+static status mark_runs(run_reader *reader, uint64_t base_count, buffer *marks) {
+    const uint8_t *front = reader->in.next;
+    for (size_t count = 0;; count++) {
+        if (count % RUNS_PER_MARK == 0) {
+            run_mark mark = {(uint32_t)(reader->in.next - front), (uint32_t)reader->bases,
+                             (uint32_t)reader->inserted, (uint32_t)reader->verbatim};
+            buffer_put(marks, &mark, sizeof mark);
+        }
+        run next;
+        if (!next_run(reader, &next)) return buffer_status(marks);
+        if (reader->in.failed || reader->bases > base_count) return STATUS_BAD_COUNT;
+        bool is_letter = next.symbol >= 'A' && next.symbol <= 'Z';
+        if (reader->kind == RUNS_COVER ? !is_letter : next.symbol && !is_visible(next.symbol))
+            return STATUS_BAD_SYMBOL;
     }
-    return STATUS_OK;
 }
 
 status exceptions_open(exceptions *out, const cursor streams[RUN_KINDS], cursor verbatim, uint64_t residue_count,
@@ -30,48 +50,41 @@ status exceptions_open(exceptions *out, const cursor streams[RUN_KINDS], cursor 
     *out = (exceptions){.verbatim = verbatim.next};
     if (residue_count > UINT32_MAX || base_count > residue_count) return STATUS_BAD_COUNT;
     uint8_t invalid = 0;
-    for (const uint8_t *symbol = verbatim.next; symbol != verbatim.end; symbol++)
-        invalid |= (uint8_t)(*symbol - '!') > '~' - '!';
+    for (const uint8_t *symbol = verbatim.next; symbol != verbatim.end; symbol++) invalid |= !is_visible(*symbol);
     if (invalid) return STATUS_BAD_SYMBOL;
 
     for (unsigned kind = 0; kind < RUN_KINDS; kind++) {
-        cursor in = streams[kind];
-        size_t room = MIN(cursor_left(&in) / 2, MAXIMUM_RUNS);
-        if (!(out->runs[kind] = malloc((room + 1) * sizeof(run)))) return STATUS_NO_MEMORY;
-        tally seen = {0, 0, 0};
-        while (cursor_left(&in) && out->counts[kind] < room)
-            TRY(read_run(&in, kind, base_count, &seen, &out->runs[kind][out->counts[kind]++]));
-        if (cursor_left(&in)) return STATUS_BAD_COUNT;
+        run_reader reader = {.in = out->streams[kind] = streams[kind], .kind = kind};
+        if (cursor_left(&reader.in) > UINT32_MAX) return STATUS_BAD_COUNT;
+        TRY(mark_runs(&reader, base_count, &out->marks[kind]));
         if (kind == RUNS_INSERT &&
-            (seen.inserted != residue_count - base_count || seen.verbatim != cursor_left(&verbatim)))
+            (reader.inserted != residue_count - base_count || reader.verbatim != cursor_left(&verbatim)))
             return STATUS_BAD_COUNT;
     }
     return STATUS_OK;
 }
 
 void exceptions_close(exceptions *frame) {
-    for (unsigned kind = 0; kind < RUN_KINDS; kind++) free(frame->runs[kind]);
-    *frame = (exceptions){0};
+    for (unsigned kind = 0; kind < RUN_KINDS; kind++) buffer_free(&frame->marks[kind]);
 }
 
-/* The number of the first run that ends after `position`. */
-static size_t first_run(const exceptions *frame, unsigned kind, uint64_t position) {
-    size_t low = 0, high = frame->counts[kind];
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (frame->runs[kind][middle].end <= position)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+/* Reads on to the first run that ends after `position`. False if there is none. */
+static inline bool find_run(const exceptions *frame, unsigned kind, uint64_t position, run_reader *reader, run *out) {
+    const run_mark *mark = (const run_mark *)frame->marks[kind].data;
+    for (size_t left = frame->marks[kind].size / sizeof *mark; left > 1; left -= left / 2)
+        mark += (uint64_t)mark[left / 2].bases + mark[left / 2].inserted <= position ? left / 2 : 0;
+    *reader = (run_reader){frame->streams[kind], kind, mark->bases, mark->inserted, mark->verbatim};
+    cursor_take(&reader->in, mark->offset);
+    while (next_run(reader, out))
+        if (out->end > position) return true;
+    return false;
 }
 
 uint64_t exceptions_bases_before(const exceptions *frame, uint64_t residue) {
-    const run *inserts = frame->runs[RUNS_INSERT];
-    size_t next = first_run(frame, RUNS_INSERT, residue);
-    if (next < frame->counts[RUNS_INSERT] && inserts[next].start <= residue) return inserts[next].bases_before;
-    return next ? inserts[next - 1].bases_before + residue - inserts[next - 1].end : residue;
+    run_reader reader;
+    run insert;
+    if (!find_run(frame, RUNS_INSERT, residue, &reader, &insert)) return residue - reader.inserted;
+    return reader.bases - (insert.start - MIN(insert.start, residue));
 }
 
 #define LETTER(byte, index) ((uint32_t)(0x54474341 >> 8 * ((byte) >> 2 * (index) & 3) & 255) << 8 * (index))
@@ -87,12 +100,13 @@ static void spell_bases(const uint8_t *restrict packed, size_t count, uint8_t *r
     if (count % 4) memcpy(out + count / 4 * 4, &letters[packed[count / 4]], count % 4);
 }
 
-static void paint_runs(const exceptions *frame, unsigned kind, uint64_t start, uint64_t end, uint8_t *letters) {
-    const run *last = frame->runs[kind] + frame->counts[kind];
-    for (const run *next = frame->runs[kind] + first_run(frame, kind, start); next < last && next->start < end;
-         next++) {
-        size_t from = MAX(next->start, start) - start, to = MIN(next->end, end) - start;
-        if (kind == RUNS_COVER) memset(letters + from, next->symbol, to - from);
+static inline void paint_runs(const exceptions *frame, unsigned kind, uint64_t start, uint64_t end, uint8_t *letters) {
+    run_reader reader;
+    run next;
+    for (bool found = find_run(frame, kind, start, &reader, &next); found && next.start < end;
+         found = next_run(&reader, &next)) {
+        size_t from = MAX(next.start, start) - start, to = MIN(next.end, end) - start;
+        if (kind == RUNS_COVER) memset(letters + from, next.symbol, to - from);
         if (kind == RUNS_LOWER)
             for (size_t index = from; index < to; index++) letters[index] |= 0x20;
         if (kind == RUNS_URACIL)
@@ -109,14 +123,17 @@ void exceptions_paint(const exceptions *frame, uint64_t start, uint64_t end, con
     paint_runs(frame, RUNS_COVER, base_start, base_end, letters);
     paint_runs(frame, RUNS_LOWER, base_start, base_end, letters);
 
-    for (const run *next = frame->runs[RUNS_INSERT] + first_run(frame, RUNS_INSERT, start); out < letters; next++) {
-        size_t bases = MAX(next->start, start) - start, size = MIN(next->end, end) - (start + bases);
+    run_reader reader;
+    run insert;
+    for (bool found = find_run(frame, RUNS_INSERT, start, &reader, &insert); found && out < letters;
+         found = next_run(&reader, &insert)) {
+        uint64_t from = MAX(insert.start, start), bases = from - start, size = MIN(insert.end, end) - from;
         memmove(out, letters, bases);
         letters += bases;
-        if (next->symbol == VERBATIM_SYMBOL)
-            memcpy(out + bases, frame->verbatim + next->verbatim_start + (start + bases - next->start), size);
+        if (insert.symbol == VERBATIM_SYMBOL)
+            memcpy(out + bases, frame->verbatim + reader.verbatim - (insert.end - from), size);
         else
-            memset(out + bases, next->symbol, size);
+            memset(out + bases, insert.symbol, size);
         out += bases + size;
         start += bases + size;
     }

@@ -8,7 +8,6 @@
 enum { RUNS_INSERT, RUNS_COVER, RUNS_LOWER, RUNS_URACIL, RUN_KINDS };
 
 #define VERBATIM_SYMBOL 0
-#define MAXIMUM_RUNS (1u << 22)
 
 /* `coded` lacks the distance to the first run, so that the lists of several pieces can be joined. */
 typedef struct {
@@ -26,15 +25,15 @@ typedef struct {
 /* Overwrites `residues`, which needs 16 bytes of slack. */
 status residues_split(uint8_t *residues, size_t count, split_residues *out);
 
+/* Where a list of runs has got to: in its own bytes, and in the bases, inserts and verbatim bytes so far. */
 typedef struct {
-    uint32_t start, end; /* In residues for an insert, else in bases. */
-    uint32_t bases_before, verbatim_start;
-    uint8_t symbol;
-} run;
+    uint32_t offset, bases, inserted, verbatim;
+} run_mark;
 
+/* Runs stay coded, with a mark every few of them. It points into the streams it was opened on. */
 typedef struct {
-    run *runs[RUN_KINDS];
-    size_t counts[RUN_KINDS];
+    cursor streams[RUN_KINDS];
+    buffer marks[RUN_KINDS];
     const uint8_t *verbatim;
 } exceptions;
 
