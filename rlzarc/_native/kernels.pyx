@@ -2,3 +2,4 @@
 """The binding of the C kernels: argument passing only, with the GIL released around each call."""
 
 include "core/binding.pxi"
+include "reads/binding.pxi"

@@ -1,0 +1,28 @@
+#include "reads/coder.h"
+
+/* 1 / (count + 1.5) in 65536ths: a counter is an average until its count stops. */
+#define RATE(count) (uint16_t)(131072 / (2 * (count) + 3))
+#define RATES_4(from) RATE(from), RATE(from + 1), RATE(from + 2), RATE(from + 3)
+#define RATES_16(from) RATES_4(from), RATES_4(from + 4), RATES_4(from + 8), RATES_4(from + 12)
+#define RATES_64(from) RATES_16(from), RATES_16(from + 16), RATES_16(from + 32), RATES_16(from + 48)
+#define RATES_256(from) RATES_64(from), RATES_64(from + 64), RATES_64(from + 128), RATES_64(from + 192)
+
+const uint16_t counter_rates[] = {RATES_256(0), RATES_256(256), RATES_256(512), RATES_256(768)};
+
+uint64_t code_digits(coder *stream, tally_table *table, counter by_tally[256], unsigned salt, unsigned width,
+                     uint64_t value) {
+    uint64_t node = 1, origin = scramble(64 * salt + width);
+    for (unsigned left = width; left--;) {
+        uint8_t *tally = tally_of(table, origin + node);
+        unsigned bit = code_bit(stream, &by_tally[*tally], value >> left & 1);
+        tally_add(tally, bit);
+        node = 2 * node + bit;
+    }
+    return node - (1ull << width);
+}
+
+uint64_t code_number(coder *stream, tally_table *table, number_model *model, unsigned salt, uint64_t value) {
+    unsigned magnitude = code_symbol(stream, model->magnitude, 6, value ? top_bit(value) + 1 : 0);
+    if (!magnitude) return 0;
+    return 1ull << (magnitude - 1) | code_digits(stream, table, model->by_tally, salt, magnitude - 1, value);
+}

@@ -1,0 +1,202 @@
+cdef extern from "reads/parse.h" nogil:
+    ctypedef struct read_input:
+        const uint8_t *next
+        const uint8_t *end
+        bint complete, starved
+        uint64_t first_broken_line
+    status parse_reads(read_batch *batch, read_input **inputs, uint32_t target)
+
+cdef extern from "reads/assemble.h" nogil:
+    ctypedef struct reference_index:
+        size_t table_limit
+        uint64_t origin, length
+    status index_append(reference_index *index, const uint8_t *packed, uint64_t count)
+    status index_update(reference_index *index)
+    void index_free(reference_index *index)
+
+    ctypedef struct alignment:
+        uint64_t unplaced
+    status align_batch(read_batch *batch, const reference_index *index, alignment *placed)
+    void alignment_free(alignment *placed)
+
+    ctypedef struct kmer_table:
+        size_t size_limit
+    status count_unplaced(kmer_table *table, read_batch *batch, const alignment *placed)
+    status assemble_contigs(kmer_table *table, buffer *letters)
+    status collect_unplaced(read_batch *batch, const alignment *placed, buffer *letters)
+    void kmer_table_free(kmer_table *table)
+
+cdef extern from "reads/names.h" nogil:
+    status encode_names(read_batch *batch, buffer *out)
+
+cdef extern from "reads/sequences.h" nogil:
+    status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index, buffer *out)
+
+cdef extern from "reads/qualities.h" nogil:
+    ctypedef enum quality_model:
+        pass
+    status encode_qualities(read_file *file, bint interleaved, quality_model model, buffer *out)
+
+
+cdef class ReadInput:
+    """The text of one file that the parser has yet to take."""
+
+    cdef read_input value
+    cdef bytes text
+
+    @property
+    def starved(self):
+        return self.value.starved
+
+    @property
+    def first_broken_line(self):
+        return self.value.first_broken_line
+
+    def __len__(self):
+        return self.value.end - self.value.next
+
+    def feed(self, bytes more not None, bint complete):
+        self.text = PyBytes_FromStringAndSize(<const char *> self.value.next, len(self)) + more
+        self.value.next = <const uint8_t *> PyBytes_AS_STRING(self.text)
+        self.value.end = self.value.next + len(self.text)
+        self.value.complete = complete
+
+
+cdef class SeedIndex:
+    """A copy of the reference from `origin` on. No batch may be using it during `append` or `update`."""
+
+    cdef reference_index value
+
+    def __cinit__(self, uint64_t origin, size_t table_limit):
+        self.value.origin = origin
+        self.value.table_limit = table_limit
+
+    def __dealloc__(self):
+        index_free(&self.value)
+
+    def __len__(self):
+        return self.value.length
+
+    @property
+    def origin(self):
+        return self.value.origin
+
+    def append(self, bytes packed not None, uint64_t count):
+        if <size_t> len(packed) < packed_size(count):
+            raise ValueError("fewer packed bases than their count")
+        cdef bytes padded = packed + bytes(PACKED_SLACK)
+        check(index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), count))
+
+    def update(self):
+        with nogil:
+            code = index_update(&self.value)
+        check(code)
+
+
+cdef class ReadBatch:
+    """The reads of one block on their way in. Only `encode_names` may run beside another of its methods."""
+
+    cdef read_batch value
+    cdef alignment placed
+
+    def __cinit__(self, fasta, bint interleaved):
+        if len(fasta) not in (1, 2) or (interleaved and len(fasta) == 2):
+            raise ValueError("a read set is one file, interleaved or not, or two")
+        self.value.file_count = len(fasta)
+        self.value.interleaved = interleaved
+        for i, flag in enumerate(fasta):
+            self.value.files[i].fasta = flag
+
+    def __dealloc__(self):
+        batch_free(&self.value)
+        alignment_free(&self.placed)
+
+    @property
+    def read_counts(self):
+        return tuple([read_count(&self.value.files[i]) for i in range(self.value.file_count)])
+
+    @property
+    def text_sizes(self):
+        return tuple([self.value.files[i].text_size for i in range(self.value.file_count)])
+
+    @property
+    def base_count(self):
+        return self.value.files[0].base_count + self.value.files[1].base_count
+
+    @property
+    def unplaced(self):
+        return self.placed.unplaced
+
+    def parse(self, inputs, uint32_t target):
+        cdef read_input *pointers[2]
+        for i in range(self.value.file_count):
+            pointers[i] = &(<ReadInput?> inputs[i]).value
+        with nogil:
+            code = parse_reads(&self.value, pointers, target)
+        check(code)
+
+    def align(self, SeedIndex index not None):
+        with nogil:
+            code = align_batch(&self.value, &index.value, &self.placed)
+        check(code)
+
+    def encode_names(self):
+        cdef Output out = Output()
+        with nogil:
+            code = encode_names(&self.value, &out.value)
+        check(code)
+        return out.take()
+
+    def encode_bases(self, SeedIndex index not None):
+        cdef Output out = Output()
+        with nogil:
+            code = encode_sequences(&self.value, &self.placed, &index.value, &out.value)
+        check(code)
+        return out.take()
+
+    def encode_qualities(self, unsigned mate, unsigned model):
+        if mate >= self.value.file_count:
+            raise IndexError(mate)
+        cdef Output out = Output()
+        with nogil:
+            code = encode_qualities(&self.value.files[mate], self.value.interleaved, <quality_model> model, &out.value)
+        check(code)
+        return out.take()
+
+
+cdef tuple packed_with_count(Output letters):
+    cdef Output packed = Output()
+    check(pack_letters(&packed.value, letters.value.data, letters.value.size))
+    return packed.take(), letters.value.size
+
+
+cdef class Assembler:
+    """Makes contigs from the bases that `ReadBatch.align` left unplaced."""
+
+    cdef kmer_table table
+
+    def __cinit__(self, size_t size_limit):
+        self.table.size_limit = size_limit
+
+    def __dealloc__(self):
+        kmer_table_free(&self.table)
+
+    def add(self, ReadBatch batch not None):
+        with nogil:
+            code = count_unplaced(&self.table, &batch.value, &batch.placed)
+        check(code)
+
+    def finish(self):
+        cdef Output letters = Output()
+        with nogil:
+            code = assemble_contigs(&self.table, &letters.value)
+        check(code)
+        return packed_with_count(letters)
+
+
+def unplaced_bases(ReadBatch batch not None):
+    cdef Output letters = Output()
+    with nogil:
+        code = collect_unplaced(&batch.value, &batch.placed, &letters.value)
+    check(code)
+    return packed_with_count(letters)

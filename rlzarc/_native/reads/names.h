@@ -1,0 +1,12 @@
+/* The names stream: everything in a block but its letters and qualities ("Names" in spec/READS.md). */
+#ifndef RLZARC_READS_NAMES_H
+#define RLZARC_READS_NAMES_H
+
+#include "reads/batch.h"
+
+status encode_names(read_batch *batch, buffer *out);
+
+/* `batch` is empty but for `file_count` and each `text_size`, which bounds what is allocated. */
+status decode_names(read_batch *batch, const uint32_t read_counts[2], cursor payload);
+
+#endif

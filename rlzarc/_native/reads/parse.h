@@ -1,0 +1,25 @@
+/* Cuts FASTQ or FASTA text into a batch. Whatever is no record goes into a gap, so any bytes are accepted. */
+#ifndef RLZARC_READS_PARSE_H
+#define RLZARC_READS_PARSE_H
+
+#include "reads/batch.h"
+
+/* A longer record is kept as a gap. */
+#define MAXIMUM_RECORD_TEXT (MAXIMUM_BLOCK_TEXT / 2)
+
+/* One input file. Starts zeroed; the caller sets the first three fields whenever it has more text. */
+typedef struct {
+    const uint8_t *next, *end;
+    bool complete;              /* No text follows `end`. */
+    bool starved;               /* The parser needs more text than it was given. */
+    bool inside_line;           /* `next` is in the middle of a line of junk. */
+    uint64_t lines;             /* Line feeds before `next`. */
+    uint64_t first_broken_line; /* Counted from 1; 0 if there was none. */
+    uint64_t widths[2];         /* At which bases and qualities were last wrapped. */
+} read_input;
+
+/* Takes a record from each input in turn, until the batch holds about `target` bytes of text, the inputs end,
+ * or one is starved. The result does not depend on the pieces in which the text arrives. */
+status parse_reads(read_batch *batch, read_input *inputs[2], uint32_t target);
+
+#endif

@@ -1,0 +1,26 @@
+/* Turns the columns of a batch back into text ("Text" in spec/READS.md). */
+#ifndef RLZARC_READS_RENDER_H
+#define RLZARC_READS_RENDER_H
+
+#include "reads/batch.h"
+
+/* Where a record lies in its file's text in the block, as a .fai line needs it. */
+typedef struct {
+    uint32_t start, first_base, first_quality, line_bases, line_bytes;
+} record_place;
+
+typedef enum {
+    RENDER_EXACT,   /* The original bytes. */
+    RENDER_RECORDS, /* The original bytes without gaps, and with a line feed where the last was missing. */
+    RENDER_FASTA,   /* A header line and one line of bases. */
+} render_style;
+
+/* Checks that the shapes are valid and give `text_size` bytes; `places`, if not NULL, gets a place for each read.
+ * It needs only what the names stream holds, and must succeed before `render_reads` is called. */
+status measure_text(const read_file *file, buffer *places);
+
+/* Renders the reads from `first` to before `stop` of each of the files, taking one from each in turn. */
+status render_reads(const read_file *files, unsigned file_count, uint32_t first, uint32_t stop, render_style style,
+                    buffer *out);
+
+#endif

@@ -1,0 +1,92 @@
+"""Recognises reads and mates from the start of a file. A wrong guess costs size or speed, never a byte."""
+
+import re
+from collections.abc import Sequence
+
+HEAD_SIZE = 1 << 20
+
+_LEAST_FASTA_READS = 50
+_LONGEST_SHORT_READ = 320
+_MOST_NAMES = 1000
+_FIRST_RECORD = re.compile(rb"(?:\A\xef\xbb\xbf|^)([@>])", re.MULTILINE)
+_FASTQ_RECORD = re.compile(
+    rb"(?:\A\xef\xbb\xbf|^)@([^\r\n]*+)\r?\n(?:[A-Za-z0-9.*=~-]*+\r?\n)*+\+[^\n]*+(?:\n[^\n]*+|\Z)", re.MULTILINE
+)
+_UNFINISHED_RECORD = re.compile(rb"(?:\xef\xbb\xbf)?\s*+@[^\n]*+\n[A-Za-z\r\n]{1000,}+\Z")
+_INSTRUMENT_NAME = re.compile(
+    rb"""[SED]RR\d+\.\d+                                  # SRA, ENA, DDBJ
+    | [\w.-]+(?::[\w-]+){0,2}(?::\d+){4}                  # Illumina
+    | m\d\w+/\d+/                                         # PacBio
+    | [0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}         # Nanopore
+    | \w+L\dC\d{3}R\d{3}                                  # MGI
+    | [A-Z0-9]{5}:\d{1,5}:\d{1,5}(?:\s|$)                 # Ion Torrent
+    | [A-Z][A-Z0-9]{6}\d\d[A-Z0-9]{5}\s(?:length|rank)=   # 454
+    """,
+    re.VERBOSE,
+)
+_MATE_SUFFIX = re.compile(rb"[/._:-][RF]?([12])$")
+
+
+def is_fasta(head: bytes) -> bool:
+    """Whether the first line that looks like a header is FASTA's."""
+    found = _FIRST_RECORD.search(head)
+    return found is not None and found[1] == b">"
+
+
+def is_read_set(head: bytes) -> bool:
+    """Whether a file that starts with `head` (HEAD_SIZE bytes, or all of it) holds reads."""
+    if is_fasta(head):
+        return _holds_fasta_reads(head)
+    first = _FASTQ_RECORD.search(head)
+    if first is None:
+        return _UNFINISHED_RECORD.match(head) is not None
+    # Other text, such as a tar file or source code, can hold something like a record further in.
+    preamble = head[: first.start()]
+    return b"\0" not in preamble and (not preamble.strip() or len(_headers(head)) >= 2)
+
+
+def are_mates(first_head: bytes, second_head: bytes) -> bool:
+    """Whether two read files name the same fragments in the same order."""
+    return _are_pairs(_headers(first_head), _headers(second_head)) and first_head != second_head
+
+
+def is_interleaved(head: bytes) -> bool:
+    """Whether each read of a file is followed by its mate."""
+    headers = _headers(head)
+    return _are_pairs(headers[0::2], headers[1::2])
+
+
+def _fasta_records(head: bytes) -> list[tuple[bytes, bytes]]:
+    text = b"\n" + head.removeprefix(b"\xef\xbb\xbf")
+    parts = (record.partition(b"\n") for record in text.split(b"\n>", _MOST_NAMES + 1)[1 : _MOST_NAMES + 1])
+    return [(header.rstrip(b"\r"), lines.translate(None, b"\r\n")) for header, _, lines in parts]
+
+
+def _holds_fasta_reads(head: bytes) -> bool:
+    records = _fasta_records(head)
+    letters = b"".join(sequence for _, sequence in records)
+    if len(records) < 2 or 10 * len(letters.translate(None, b"ACGTUNacgtun")) > len(letters):
+        return False
+    named = sum(_INSTRUMENT_NAME.match(header) is not None for header, _ in records)
+    if 10 * named >= 9 * len(records):
+        return len(records) >= _LEAST_FASTA_READS or len(head) >= HEAD_SIZE
+    return len(records) >= _MOST_NAMES and max(len(sequence) for _, sequence in records) <= _LONGEST_SHORT_READ
+
+
+def _headers(head: bytes) -> list[bytes]:
+    if is_fasta(head):
+        return [header for header, _ in _fasta_records(head)]
+    return [found[1] for _, found in zip(range(_MOST_NAMES), _FASTQ_RECORD.finditer(head), strict=False)]
+
+
+def _name_same_fragment(first: bytes, second: bytes) -> bool:
+    one, other = (header.split(maxsplit=1)[0] if header.strip() else b"" for header in (first, second))
+    if one == other:
+        return bool(one)
+    ends = _MATE_SUFFIX.search(one), _MATE_SUFFIX.search(other)
+    return ends[0] is not None and ends[1] is not None and one[:-1] == other[:-1] and ends[0][1] == b"1"
+
+
+def _are_pairs(firsts: Sequence[bytes], seconds: Sequence[bytes]) -> bool:
+    matches = [_name_same_fragment(first, second) for first, second in zip(firsts, seconds, strict=False)]
+    return bool(matches) and 10 * sum(matches) >= 9 * len(matches)
