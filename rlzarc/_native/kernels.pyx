@@ -4,3 +4,4 @@
 include "core/binding.pxi"
 include "text/binding.pxi"
 include "rlz/binding.pxi"
+include "reads/binding.pxi"
