@@ -1,1 +1,79 @@
+"""A lossless archiver for FASTA and FASTQ, with random access. docs/python.md describes these names.
+
+They are the whole public interface; every module below this one is private.
+"""
+
+from __future__ import annotations
+
 __version__ = "0.1.0"
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from rlzarc._archive import Archive
+    from rlzarc._member import Member
+    from rlzarc.compat.fasta import Fasta
+    from rlzarc.compat.fasta_file import FastaFile
+    from rlzarc.compat.fastx_file import FastxFile
+    from rlzarc.compat.streams import open
+    from rlzarc.errors import (
+        ArchiveError,
+        DamagedArchiveError,
+        InputError,
+        MissingReferenceError,
+        RlzarcError,
+        RlzarcWarning,
+    )
+    from rlzarc.jobs.append import append
+    from rlzarc.jobs.merge import merge
+    from rlzarc.jobs.pack import Summary, pack
+    from rlzarc.jobs.rebase import rebase
+    from rlzarc.jobs.repack import repack
+
+__all__ = [
+    "Archive",
+    "ArchiveError",
+    "DamagedArchiveError",
+    "Fasta",
+    "FastaFile",
+    "FastxFile",
+    "InputError",
+    "Member",
+    "MissingReferenceError",
+    "RlzarcError",
+    "RlzarcWarning",
+    "Summary",
+    "append",
+    "merge",
+    "open",
+    "pack",
+    "rebase",
+    "repack",
+]
+
+# Each name is imported when it is first used, so that a command pays only for what it needs.
+_HOMES = {
+    "Archive": "_archive",
+    "Fasta": "compat.fasta",
+    "FastaFile": "compat.fasta_file",
+    "FastxFile": "compat.fastx_file",
+    "Member": "_member",
+    "Summary": "jobs.pack",
+    "append": "jobs.append",
+    "merge": "jobs.merge",
+    "open": "compat.streams",
+    "pack": "jobs.pack",
+    "rebase": "jobs.rebase",
+    "repack": "jobs.repack",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module 'rlzarc' has no attribute {name!r}")
+        value = getattr(__import__(f"rlzarc.{_HOMES.get(name, 'errors')}", fromlist=[name]), name)
+        globals()[name] = value
+        return value
+
+    def __dir__():
+        return [*__all__, "__version__"]

@@ -31,6 +31,7 @@ class Member:
         self._kind, self._first_block, self._blocks, self._mate = kind, first_block, blocks, mate
         # Where a reader found it.
         self._part = self._number = self._text_start = self._record_start = 0
+        self._is_listed = True  # False for text that salvage found without an entry, and so without a checksum.
 
     @property
     def is_read_set(self) -> bool:

@@ -1,6 +1,7 @@
 """Threads. The kernels release the GIL, and results are always taken in the order they were asked for."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -26,9 +27,14 @@ class Workers(Executor):
         self._pool = ThreadPoolExecutor(self.threads, "rlzarc") if self.threads > 1 else None
 
     def submit(
-        self, function: Callable[Arguments, Result], /, *arguments: Arguments.args, **keywords: Arguments.kwargs
+        self,
+        function: Callable[Arguments, Result],
+        /,
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
     ) -> Future[Result]:
-        if self._pool:
+        # Once the main thread has ended, as when a file is closed at exit, a pool takes no more work.
+        if self._pool and threading.main_thread().is_alive():
             return self._pool.submit(function, *arguments, **keywords)
         return finished(function(*arguments, **keywords))
 

@@ -22,5 +22,9 @@ class DamagedArchiveError(ArchiveError):
         return f"{self._archive}: damaged archive: {self.args[0]}" if self._archive else str(self.args[0])
 
 
+class MissingReferenceError(ArchiveError):
+    """An archive needs an external reference, and the right one was not found."""
+
+
 class RlzarcWarning(UserWarning):
     """The work was done, but something about the data deserves a look."""

@@ -8,7 +8,7 @@ from bisect import bisect_right
 from rlzarc._member import Member
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.bundles import read_bundle, read_table
-from rlzarc.format.constants import MAXIMUM_FRAME_MEMBERS, MEMBER_COLUMNS, MEMBER_READS
+from rlzarc.format.constants import MAXIMUM_FRAME_MEMBERS, MEMBER_COLUMNS, MEMBER_READS, SECOND_MATE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class MemberFrame:
             member = Member(names[2 * index], names[2 * index + 1], *table[index::count])
             if member.name in ("", ".", "..") or "/" in member.name:
                 raise DamagedArchiveError(f"the member name {member.name!r} is not a plain file name")
-            if member._kind > MEMBER_READS or member._mate > 1 or member.modified >> 63 or member.mode >> 16:
+            if member._kind > MEMBER_READS or member._mate > SECOND_MATE or member.modified >> 63 or member.mode >> 16:
                 raise DamagedArchiveError(f"the entry of member {member.name!r} is invalid")
             member._part, member._number = self._part_number, self._first_member + first + index
             member._text_start, member._record_start = text, records

@@ -24,16 +24,16 @@ TEXT_STEP = 1 << 20
 
 
 class ResidueFrame:
-    __slots__ = ("base_start", "exceptions", "memory")
+    __slots__ = ("base_count", "base_start", "exceptions", "memory")
 
     def __init__(self, stream: Stream, number: int) -> None:
         table, *runs, verbatim = read_bundle(stream.payload(number), 6)
         if len(table) != 16:
             raise DamagedArchiveError("a size or count is impossible")
-        self.base_start, base_count = read_table(table)
-        self.exceptions = Exceptions(runs, verbatim, stream.extent(number)[1], base_count)
+        self.base_start, self.base_count = read_table(table)
+        self.exceptions = Exceptions(runs, verbatim, stream.extent(number)[1], self.base_count)
         self.memory = self.exceptions.memory
-        if self.base_start + base_count >> 63:
+        if self.base_start + self.base_count >> 63:
             raise DamagedArchiveError("a size or count is impossible")
 
 
@@ -84,7 +84,8 @@ class Part:
     def new_reader(self, *, streaming: bool = False, from_start: bool = False) -> BaseReader:
         """A streaming reader remembers the bases it returns, which suits reading them in order."""
         factors, pool = self.streams[FACTORS], self.streams[POOL]
-        pool_bounds, load_pool = pool.bounds[0], pool.payload
+        pool_bounds = pool.bounds[0]
+        load_pool: Callable[[int], bytes] = pool.payload
         if self.streams[EXTERNAL].total():
             from rlzarc.decode.external import external_pool
 
@@ -123,7 +124,7 @@ class Part:
         return shares
 
     def text_jobs(self, reader: BaseReader, start: int, end: int) -> Iterator[tuple[int, Callable[[], bytes]]]:
-        """Sizes and makers of the steps of a range of text. Bases are read here, in order; any thread may do the rest."""
+        """The size and maker of each step of some text. Bases are read here, in order; any thread may do the rest."""
         stream = self.streams[TEXT]
         for number, low, high in stream.overlaps(start, end):
             layout, residue_start = self.layout(number), stream.bounds[2][number]
@@ -138,5 +139,7 @@ def _paint(shares: list[tuple[Exceptions, int, int, bytes]]) -> bytes:
     return b"".join([exceptions.paint(low, high, packed) for exceptions, low, high, packed in shares])
 
 
-def _renderer(layout: Layout, start: int, end: int, shares: list[tuple[Exceptions, int, int, bytes]]) -> Callable[[], bytes]:
+def _renderer(
+    layout: Layout, start: int, end: int, shares: list[tuple[Exceptions, int, int, bytes]]
+) -> Callable[[], bytes]:
     return lambda: layout.render(start, end, _paint(shares))

@@ -19,17 +19,29 @@ if TYPE_CHECKING:
     from rlzarc.decode.part import Part
 
 _HEADERS = 2
+_PLACE_SIZE = 5
 
 
 class Record:
     """A sequence that regions can be fetched from. `offset` and the two line sizes are as in a `.fai`."""
 
-    __slots__ = ("header", "length", "line_bytes", "line_residues", "number", "offset", "part", "start")
+    __slots__ = (
+        "header",
+        "header_offset",
+        "length",
+        "line_bytes",
+        "line_residues",
+        "number",
+        "offset",
+        "part",
+        "start",
+    )
     part: Part
     header: bytes
     number: int
     start: int
     length: int
+    header_offset: int
     offset: int
     line_residues: int
     line_bytes: int
@@ -50,9 +62,9 @@ class Record:
     def qualities(self, start: int, end: int) -> bytes | None:
         return None
 
-    def index_columns(self, member: Member) -> tuple[int, ...]:
-        """Its `.fai` numbers. Those in the second and the fifth place are offsets in the member."""
-        return self.length, self.offset - member._text_start, self.line_residues, self.line_bytes
+    def index_columns(self, member: Member, origin: int) -> tuple[int, ...]:
+        """Its `.fai` numbers, in a text where its member starts at `origin`."""
+        return self.length, origin + self.offset - member._text_start, self.line_residues, self.line_bytes
 
 
 class _RecordTable:
@@ -84,7 +96,7 @@ def _start_of(part: Part, number: int) -> int:
     if number == stream.total(1):
         return stream.total(2)
     frame = stream.find(number, 1)
-    return stream.bounds[2][frame] + _table(part, frame).places[4 * (number - stream.bounds[1][frame])]
+    return stream.bounds[2][frame] + _table(part, frame).places[_PLACE_SIZE * (number - stream.bounds[1][frame])]
 
 
 def records_between(part: Part, first: int, end: int) -> Iterator[Record]:
@@ -95,10 +107,16 @@ def records_between(part: Part, first: int, end: int) -> Iterator[Record]:
         places, last = table.places, stream.extent(frame, 1)[1] - 1
         for index in range(low, high):
             record = Record()
-            start, offset, record.line_residues, record.line_bytes = places[4 * index : 4 * index + 4]
-            record.part, record.number, record.header = part, record_start + index, table.headers[index].rstrip(b"\r")
+            at = _PLACE_SIZE * index
+            start, header_offset, offset, record.line_residues, record.line_bytes = places[at : at + _PLACE_SIZE]
+            record.header_offset = text_start + header_offset
+            record.part, record.number, record.header = (
+                part,
+                record_start + index,
+                table.headers[index].rstrip(b"\r"),
+            )
             record.start, record.offset = residue_start + start, text_start + offset
-            stop = residue_start + places[4 * index + 4] if index < last else _start_of(part, record.number + 1)
+            stop = residue_start + places[at + _PLACE_SIZE] if index < last else _start_of(part, record.number + 1)
             record.length = stop - record.start
             yield record
 

@@ -168,23 +168,25 @@ class Store:
 
 def _reorder(members: list[Member], part: Part, number: int) -> None:
     stream = part.streams[ORDER]
-    order = read_table(read_bundle(stream.payload(number), 1)[0])
-    first = len(members) - len(order)
-    if first < 0 or len(order) != stream.extent(number)[1] or sorted(order) != list(range(len(order))):
+    table = read_table(read_bundle(stream.payload(number), 1)[0])
+    count = stream.extent(number)[1]
+    end = part.first_member + table[0] if len(table) == count + 1 else -1
+    if not count <= end <= len(members) or sorted(table[1:]) != list(range(count)):
         raise DamagedArchiveError("the order of the members is invalid")
-    members[first:] = [members[first + index] for index in order]
+    members[end - count : end] = [members[end - count + index] for index in table[1:]]
+
+
+def read_store(source: Source, reference: str | os.PathLike[str] | None = None) -> Store:
+    store = Store(source, reference)
+    with store.blame:
+        store.segments = find_segments(source)
+        for segment in store.segments:
+            store.add_segment(segment.read_directory(source), segment.continues_part)
+    return store
 
 
 def open_store(location: Location, reference: str | os.PathLike[str] | None = None, *, quiet: bool = False) -> Store:
-    store = Store(open_source(location), reference)
-    try:
-        with store.blame:
-            store.segments = find_segments(store.source)
-            for segment in store.segments:
-                store.add_segment(segment.read_directory(store.source), segment.continues_part)
-    except BaseException:
-        store.close()
-        raise
+    store = read_store(open_source(location), reference)
     if store.unfinished_size and not quiet:
         warn(f"{store.name}: ignoring an unfinished append; all that was stored before it is intact")
     return store

@@ -27,21 +27,24 @@ class TextDecoder:
         self._store, self._workers, self._selective = store, workers, selective
         self._reader: tuple[int, BaseReader] | None = None
 
-    def text(self, member: Member) -> Iterator[bytes]:
+    def text(self, member: Member, start: int = 0) -> Iterator[bytes]:
+        """From an offset on. Frames are always checked; the text's own checksum needs all of it."""
         size = checksum = 0
         with self._store.blame:
-            for step in self._workers.in_order(map(self._start, self.jobs(member))):
+            for step in self._workers.in_order(map(self._start, self._jobs(member, start))):
                 size += len(step)
                 checksum = crc32(step, checksum)
                 yield step
-            if (size, checksum) != (member.size, member.checksum):
+            if not member._is_listed:
+                raise DamagedArchiveError("its entry in the list of members is missing")
+            if not start and (size, checksum) != (member.size, member.checksum):
                 raise DamagedArchiveError(f"the text of {member.sample} fails its checksum")
 
     def _start(self, job: tuple[int, Callable[[], bytes]]) -> Future[bytes]:
         size, make = job
         return finished(make()) if size < _SMALL_STEP else self._workers.submit(make)
 
-    def jobs(self, member: Member, start: int = 0) -> Iterator[tuple[int, Callable[[], bytes]]]:
+    def _jobs(self, member: Member, start: int) -> Iterator[tuple[int, Callable[[], bytes]]]:
         """The size and the maker of each step of a member's text, from an offset on."""
         part = self._store.part_of(member)
         if member.is_read_set:
@@ -55,11 +58,21 @@ class TextDecoder:
         return part.text_jobs(self._reader[1], member._text_start + start, member._text_start + member.size)
 
 
-def texts(
-    store: Store, members: Sequence[Member], threads: int | None
-) -> Iterator[tuple[Member, Iterator[bytes]]]:
+def texts(store: Store, members: Sequence[Member], threads: int | None) -> Iterator[tuple[Member, Iterator[bytes]]]:
     """Each member with its text, which is to be read before the next is taken."""
     with Workers(threads) as workers:
         decoder = TextDecoder(store, workers, selective=members is not store.members)
         for member in members:
             yield member, decoder.text(member)
+
+
+class TextReader:
+    """Steps of text, as a stream for packing them again. Reads may be short."""
+
+    def __init__(self, name: str, steps: Iterator[bytes]) -> None:
+        self.name, self._steps, self._held = name, steps, b""
+
+    def read(self, size: int) -> bytes:
+        self._held = self._held or next(filter(None, self._steps), b"")
+        data, self._held = self._held[:size], self._held[size:]
+        return data

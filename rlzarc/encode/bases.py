@@ -1,7 +1,9 @@
 """The base layer: parses a part's bases into factors and literals, in parallel rounds."""
 
+import struct
 from collections import deque
 from concurrent.futures import Future
+from typing import TYPE_CHECKING
 
 from rlzarc._native.kernels import FACTOR_SIZE, History, ParsedChunk, copy_bases, encode_factors, encode_pool
 from rlzarc._workers import Workers
@@ -9,7 +11,11 @@ from rlzarc.encode.settings import Settings
 from rlzarc.format.constants import FACTORS, MAXIMUM_FRAME_BASES, POOL
 from rlzarc.format.writer import SegmentWriter
 
+if TYPE_CHECKING:
+    from rlzarc.encode.paths import Numbers
+
 CHUNK = 1 << 18
+_FACTOR = struct.Struct("<qIHH")
 _FRAME_FACTORS = 1 << 16
 _FRAME_LITERALS = 1 << 19
 
@@ -87,10 +93,31 @@ class BaseWriter:
         while self._round_end() <= self.length:
             self._launch(self._round_end())
 
-    def replay(self, packed: bytes, count: int, factors: bytes) -> None:
+    def add_external(self, packed: bytes, count: int) -> None:
+        """Takes literals that the archive will not hold."""
+        for start in range(0, count, CHUNK):
+            length = min(CHUNK, count - start)
+            literals = _FACTOR.pack(0, length, False, 0)
+            self.replay(packed[start // 4 : (start + CHUNK) // 4], length, literals, length)
+            self.frames.add_factors(literals, length, length)
+
+    def replay(self, packed: bytes, count: int, factors: bytes, literal_count: int) -> None:
         """Takes bases that are stored already, so that later ones can copy from them."""
         self.history.append(packed, count, b"")
+        self.history.set_sparsity(self._sparsity())
         self.history.replay(factors)
+        self._literals += literal_count
+        self.length = self._appended = self._launched = self.length + count
+
+    def add_path(self, packed: bytes, count: int, path: "Numbers") -> None:
+        """Takes bases that come with their parse."""
+        from rlzarc.encode.paths import cut_path
+
+        self.drain()
+        self.history.append(packed, count, b"")
+        for start in range(self.length, self.length + count, CHUNK):
+            end = min(start + CHUNK, self.length + count)
+            self._commit(self.history.follow(cut_path(path, start, end).data, end))
         self.length = self._appended = self._launched = self.length + count
 
     def drain(self) -> None:
@@ -123,7 +150,10 @@ class BaseWriter:
 
     def _collect(self) -> None:
         for chunk in [future.result() for future in self._round]:
-            self.history.commit(chunk)
-            self.frames.add(chunk.factors, chunk.length, chunk.literals, chunk.literal_count)
-            self._literals += chunk.literal_count
+            self._commit(chunk)
         self._round = []
+
+    def _commit(self, chunk: ParsedChunk) -> None:
+        self.history.commit(chunk)
+        self.frames.add(chunk.factors, chunk.length, chunk.literals, chunk.literal_count)
+        self._literals += chunk.literal_count

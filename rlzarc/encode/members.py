@@ -27,5 +27,9 @@ class MemberWriter:
             table = build_table([value for column in columns for value in column])
             names = b"".join(os.fsencode(f"{member.name}\0{member.sample}\0") for member in members)
             texts = [member for member in members if not member.is_read_set]
-            counts = len(members), sum(member.size for member in texts), sum(member.records for member in texts)
+            counts = (
+                len(members),
+                sum(member.size for member in texts),
+                sum(member.records for member in texts),
+            )
             self._segment.add(MEMBERS, counts, build_bundle([table, names], self._zstd_level))

@@ -46,6 +46,10 @@ class ResidueWriter:
 
     def flush(self) -> None:
         if self._residues:
-            streams = [build_table([self._base_start, self._bases]), *map(bytes, self._runs), bytes(self._verbatim)]
+            streams = [
+                build_table([self._base_start, self._bases]),
+                *map(bytes, self._runs),
+                bytes(self._verbatim),
+            ]
             self._segment.add(RESIDUES, [self._residues], self._workers.submit(build_bundle, streams, self._level.zstd))
             self._begin(self._base_start + self._bases)

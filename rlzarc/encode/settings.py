@@ -71,6 +71,7 @@ class Settings:
         if self.memory < SMALLEST_MEMORY:
             raise InputError(f"packing needs at least {SMALLEST_MEMORY >> 20}M of memory")
         spare = self.memory - _FIXED_MEMORY
+        self.read_memory = spare // 2
         self.table_bits = (spare * 2 // 5 // 64).bit_length() - 1
         # A base takes a quarter of a byte, its depth a 64th, and the history grows by quarters.
         self.window = (spare - (64 << self.table_bits)) * 3

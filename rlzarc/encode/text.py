@@ -1,5 +1,7 @@
 """The text layer: gathers the layout and headers of scanned pieces into frames, and indexes their names."""
 
+from collections.abc import Sequence
+
 from rlzarc._native.kernels import ScannedPiece, hash_names
 from rlzarc._workers import Workers
 from rlzarc.format.bundles import build_bundle, build_table
@@ -36,10 +38,14 @@ class TextWriter:
     def flush(self) -> None:
         if self._size:
             streams = [bytes(stream) for stream in self._streams]
-            self._hashes.append(hash_names(streams[_HEADERS]))
+            self.note_names(streams)
             payload = self._workers.submit(build_bundle, streams, self._zstd_level)
             self._segment.add(TEXT, [self._size, self._records, self._residues], payload)
             self._begin()
+
+    def note_names(self, streams: Sequence[bytes]) -> None:
+        """Those of the next text frame, for the index."""
+        self._hashes.append(hash_names(streams[_HEADERS]))
 
     def finish(self) -> None:
         self.flush()

@@ -34,15 +34,20 @@ KINDS = {
     POOL: ("pool", ("literals",)),
     EXTERNAL: ("external", ("literals",)),
     NAME_INDEX: ("name index", ("buckets",)),
-    READ_NAMES: ("read names", ("first text", "second text", "first reads", "second reads")),
-    READ_BASES: ("read bases", ()),
-    READ_QUALITIES: ("read qualities", ()),
+    READ_NAMES: ("read names", ("first text", "second text", "first reads", "second reads", "blocks")),
+    READ_BASES: ("read bases", ("blocks",)),
+    READ_QUALITIES: ("read qualities", ("blocks",)),
     ORDER: ("order", ("members",)),
 }
+
+EXTERNAL_POOL = b"\xff"
 
 MEMBER_TEXT = 0
 MEMBER_UTF16 = 1
 MEMBER_READS = 2
+UNPAIRED = 0
+FIRST_MATE = 1
+SECOND_MATE = 2
 MEMBER_COLUMNS = ("kind", "size", "records", "checksum", "mode", "modified", "first_block", "blocks", "mate")
 
 MAXIMUM_PAYLOAD = 1 << 30

@@ -6,6 +6,7 @@ from concurrent.futures import Future
 
 from rlzarc.format.bundles import build_bundle, build_table
 from rlzarc.format.constants import COMMITTED, CONTINUES_PART, DIRECTORY, KINDS, PENDING, VERSION
+from rlzarc.format.frames import Stream
 from rlzarc.format.segments import TRAILER
 from rlzarc.format.structures import Frame, SegmentHeader, Trailer
 
@@ -20,13 +21,13 @@ def build_frame(kind: int, extents: Sequence[tuple[int, int]], payload: bytes) -
 class SegmentWriter:
     """Frames go out in the order they were added, whenever their payloads are ready.
 
-    `totals` makes this an append: it continues a part whose streams end there.
+    Given `earlier`, the streams of a part, the segment continues that part.
     """
 
     def __init__(
         self,
         write: Callable[[bytes], object],
-        totals: Mapping[int, Sequence[int]] | None = None,
+        earlier: Mapping[int, Stream] | None = None,
         *,
         pending: bool = False,
     ) -> None:
@@ -36,12 +37,16 @@ class SegmentWriter:
         self._offsets: dict[int, list[int]] = {kind: [] for kind in KINDS}
         self._sizes: dict[int, list[int]] = {kind: [] for kind in KINDS}
         self._bounds = {
-            kind: [[total] for total in (totals[kind] if totals else [0] * len(dimensions))]
+            kind: [[earlier[kind].total(index) if earlier else 0] for index in range(len(dimensions))]
             for kind, (_, dimensions) in KINDS.items()
         }
-        self.frame_counts = dict.fromkeys(KINDS, 0)
-        fields = {"version": VERSION, "flags": CONTINUES_PART if totals else 0, "features": 0}
+        self._lengths = {kind: len(earlier[kind]) if earlier else 0 for kind in KINDS}
+        fields = {"version": VERSION, "flags": CONTINUES_PART if earlier else 0, "features": 0}
         self._emit(SegmentHeader.build({"state": PENDING if pending else COMMITTED, "checked": {"value": fields}}))
+
+    def stream_length(self, kind: int) -> int:
+        """How many frames of a kind the part has so far."""
+        return self._lengths[kind]
 
     def total(self, kind: int, dimension: int = 0) -> int:
         return self._bounds[kind][dimension][-1]
@@ -50,7 +55,7 @@ class SegmentWriter:
         extents = [(bounds[-1], count) for bounds, count in zip(self._bounds[kind], counts, strict=True)]
         for bounds, count in zip(self._bounds[kind], counts, strict=True):
             bounds.append(bounds[-1] + count)
-        self.frame_counts[kind] += 1
+        self._lengths[kind] += 1
         self._waiting.append((kind, extents, payload))
         while len(self._waiting) > _MOST_WAITING:
             self._write_next()

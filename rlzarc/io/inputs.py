@@ -11,12 +11,13 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import IO, Protocol, Self
 
-from isal import igzip, isal_zlib
+from isal import igzip, igzip_lib, isal_zlib
 
 from rlzarc.errors import InputError, RlzarcWarning
 from rlzarc.format.zstd import zstandard
 
 _BLOCK = 1 << 20
+_FRONT_SIZE = 32
 _BGZF = re.compile(rb"\x1f\x8b\x08\x04.{8}BC\x02\x00", re.DOTALL)
 _BGZF_END = bytes.fromhex("1b0003000000000000000000")
 _SIGNATURES = {
@@ -25,6 +26,10 @@ _SIGNATURES = {
     "xz": rb"\xfd7zXZ\x00",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
+
+
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes: ...
 
 
 class _Decompressor(Protocol):
@@ -67,7 +72,8 @@ _DECOMPRESSORS: dict[str, Callable[[], _Decompressor]] = {
 
 def _decompressed(read: Callable[[int], bytes], new: Callable[[], _Decompressor]) -> Iterator[bytes]:
     """Every stream in the file. The standard readers silently drop whatever follows the last good one."""
-    decompressor, data = None, b""
+    decompressor: _Decompressor | None = None
+    data = b""
     while data or (data := read(_BLOCK // 8)):
         if decompressor is None and not (data := data.lstrip(b"\0")):
             continue
@@ -77,7 +83,7 @@ def _decompressed(read: Callable[[int], bytes], new: Callable[[], _Decompressor]
             yield decompressor.decompress(b"", _BLOCK)
         data = b""
         if decompressor.eof:
-            decompressor, data = None, decompressor.unused_data
+            data, decompressor = decompressor.unused_data, None
     if decompressor is not None:
         raise EOFError
 
@@ -85,10 +91,13 @@ def _decompressed(read: Callable[[int], bytes], new: Callable[[], _Decompressor]
 class _Stored(io.RawIOBase):
     """The file as stored, with its first bytes looked at and put back."""
 
-    def __init__(self, stream: IO[bytes], progress: Callable[[int], object] | None) -> None:
+    def __init__(self, stream: Readable, progress: Callable[[int], object] | None) -> None:
         self._stream = stream
         self._progress = progress
-        self.front = self._unread = stream.read(32)
+        self.front = b""
+        while len(self.front) < _FRONT_SIZE and (more := stream.read(_FRONT_SIZE - len(self.front))):
+            self.front += more
+        self._unread = self.front
         self.back = b""
 
     def readable(self) -> bool:
@@ -96,7 +105,7 @@ class _Stored(io.RawIOBase):
 
     def read(self, size: int = -1) -> bytes:
         data, self._unread = self._unread[:size], self._unread[size:]
-        data += self._stream.read(size - len(data))
+        data = data or self._stream.read(size)
         self.back = (self.back + data[-len(_BGZF_END) :])[-len(_BGZF_END) :]
         if self._progress:
             self._progress(len(data))
@@ -109,9 +118,16 @@ class _Stored(io.RawIOBase):
 
 
 class Input:
-    """The text of one input, with its size and checksum so far. `-` is stdin."""
+    """An input's text, with its size and checksum so far. `-` is stdin. A `verbatim` one is never decompressed."""
 
-    def __init__(self, location: str | IO[bytes], progress: Callable[[int], object] | None = None) -> None:
+    def __init__(
+        self,
+        location: str | Readable,
+        progress: Callable[[int], object] | None = None,
+        *,
+        verbatim: bool = False,
+    ) -> None:
+        stream: Readable
         self.mode = self.modified = self.size = self.checksum = 0
         self._opened: IO[bytes] | None = None
         if location == "-":
@@ -125,7 +141,7 @@ class Input:
             self.name, stream = str(getattr(location, "name", "stream")), location
         self._stored = _Stored(stream, progress)
         matching = (name for name, signature in _SIGNATURES.items() if re.match(signature, self._stored.front))
-        self.compression = next(matching, None)
+        self.compression = None if verbatim else next(matching, None)
         self._blocks = self._read_blocks()
         self._held = b""
 
@@ -161,7 +177,7 @@ class Input:
                 yield from iter(lambda: text.read(_BLOCK), b"")
         except EOFError:
             raise InputError(f"{self.name}: the {self.compression} data is truncated") from None
-        except (OSError, isal_zlib.error, lzma.LZMAError, zstandard.ZstdError) as error:
+        except (OSError, igzip_lib.IsalError, lzma.LZMAError, zstandard.ZstdError) as error:
             if isinstance(error, OSError) and error.errno:
                 raise OSError(error.errno, error.strerror, self.name) from None
             raise InputError(f"{self.name}: the {self.compression} data is damaged ({error})") from None

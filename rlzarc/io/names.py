@@ -36,9 +36,9 @@ def name_inputs(paths: Sequence[str]) -> list[tuple[str, str]]:
     for path_words in words:
         groups.setdefault(path_words[-1], []).append(path_words)
     depths = {name: _telling_depth(group) for name, group in groups.items()}
-    members = _numbered(["_".join(path_words[-depths[path_words[-1]] :]) for path_words in words])
+    members = numbered(["_".join(path_words[-depths[path_words[-1]] :]) for path_words in words])
     sharing = Counter(map(sample_name, members))
-    samples = _numbered([name if sharing[sample_name(name)] > 1 else sample_name(name) for name in members])
+    samples = numbered([name if sharing[sample_name(name)] > 1 else sample_name(name) for name in members])
     return list(zip(members, samples, strict=True))
 
 
@@ -50,7 +50,7 @@ def _telling_depth(group: list[list[str]]) -> int:
     return depth
 
 
-def _numbered(names: list[str]) -> list[str]:
+def numbered(names: list[str]) -> list[str]:
     """The names, with a number in each one that was used before."""
     reserved, given = set(names), dict[str, None]()
     numbers: Counter[str] = Counter()

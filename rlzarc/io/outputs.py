@@ -77,6 +77,12 @@ class Output:
         except OSError as error:
             raise self._named(error) from None
 
+    def flush(self) -> None:
+        try:
+            self._file.flush()
+        except OSError as error:
+            raise self._named(error) from None
+
     def set_attributes(self, mode: int, modified: int) -> None:
         """As members store them: a mode of 0 means that neither is known."""
         if mode and self.temporary:

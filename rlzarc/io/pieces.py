@@ -21,8 +21,8 @@ class Piece(NamedTuple):
     mid_line: bool
     line_end: int
 
-    def scan(self) -> ScannedPiece:
-        return ScannedPiece(*self)
+    def scan(self, bases_only: bool = False) -> ScannedPiece:
+        return ScannedPiece(*self, bases_only)
 
 
 def is_wide_text(front: bytes) -> bool:

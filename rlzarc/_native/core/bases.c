@@ -39,3 +39,15 @@ void bases_copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t sour
 void bases_copy_reversed(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
     copy(to, target, from, source, count, true);
 }
+
+void bases_reverse_in_place(uint8_t *packed, uint64_t start, uint64_t count) {
+    while (count) {
+        unsigned step = (unsigned)MIN((count + 1) / 2, 32), unused = 64 - 2 * step;
+        uint64_t last = start + count - step;
+        uint64_t front = bases_word(packed, start), back = bases_word(packed, last);
+        put_bases(packed, start, reverse_complement_word(back) >> unused, step);
+        put_bases(packed, last, reverse_complement_word(front) >> unused, step);
+        start += step;
+        count -= MIN(count, 2 * step);
+    }
+}

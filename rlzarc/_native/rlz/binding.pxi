@@ -22,6 +22,7 @@ cdef extern from "rlz/parse.h" nogil:
     status history_commit(history *past, const chunk_trace *trace, unsigned occurrences)
     status history_replay(history *past, const factor *factors, size_t count, const seed_policy *policy)
     status parse_chunk(history *past, const parse_policy *policy, parsed_chunk *out)
+    status emit_given_path(const history *past, const void *path, size_t count, unsigned depth, parsed_chunk *out)
     void parsed_chunk_free(parsed_chunk *chunk)
     status factors_encode(const factor *factors, size_t count, uint64_t start, unsigned block_factors, buffer *out)
     status depths_add(uint8_t *depths, size_t size, const factor *factors, size_t count, uint64_t start)
@@ -54,6 +55,12 @@ cdef class ParsedChunk:
 
     def __dealloc__(self):
         parsed_chunk_free(&self.chunk)
+
+    cdef ParsedChunk finish(self, status code):
+        check(code)
+        self.factors, self.literals = copy_of(&self.chunk.factors), copy_of(&self.chunk.literals)
+        self.length, self.literal_count = self.chunk.trace.end - self.chunk.trace.start, self.chunk.literal_count
+        return self
 
 
 cdef class History:
@@ -95,10 +102,17 @@ cdef class History:
         parsed.chunk.trace.start, parsed.chunk.trace.end = start, end
         with nogil:
             code = parse_chunk(&self.past, &self.policy, &parsed.chunk)
-        check(code)
-        parsed.factors, parsed.literals = copy_of(&parsed.chunk.factors), copy_of(&parsed.chunk.literals)
-        parsed.length, parsed.literal_count = end - start, parsed.chunk.literal_count
-        return parsed
+        return parsed.finish(code)
+
+    def follow(self, const int64_t[:, ::1] path, int64_t end):
+        if not path.shape[0] or path.shape[1] != 3:
+            raise ValueError("a path has three columns")
+        cdef ParsedChunk parsed = ParsedChunk()
+        cdef status code
+        parsed.chunk.trace.start, parsed.chunk.trace.end = path[0, 0], end
+        with nogil:
+            code = emit_given_path(&self.past, <void *> &path[0, 0], path.shape[0], self.policy.depth, &parsed.chunk)
+        return parsed.finish(code)
 
     def commit(self, ParsedChunk parsed not None):
         cdef status code

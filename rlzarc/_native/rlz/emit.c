@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include "rlz/parse.h"
 
 typedef struct {
@@ -47,7 +49,7 @@ static void emit_copy(emitter *emit, int64_t start, int64_t end, int64_t diagona
     }
 }
 
-status emit_path(const history *past, const stretch *path, size_t count, unsigned depth, parsed_chunk *out) {
+status emit_path(const history *past, const path_stretch *path, size_t count, unsigned depth, parsed_chunk *out) {
     emitter emit = {.past = past, .out = out, .depth = depth, .emitted = out->trace.start};
     TRY(history_depth_map(past, &out->trace, &emit.depths));
     size_t size = packed_size((uint64_t)(out->trace.end - out->trace.start));
@@ -59,6 +61,28 @@ status emit_path(const history *past, const stretch *path, size_t count, unsigne
     emit_literals(&emit, out->trace.end);
     out->literals.size = packed_size(out->literal_count);
     return buffer_status(&out->factors);
+}
+
+status emit_given_path(const history *past, const int64_t (*given)[3], size_t count, unsigned depth, parsed_chunk *out) {
+    const chunk_trace *trace = &out->trace;
+    if (!count || trace->start != past->parsed || trace->end > past->length || given[0][0] != trace->start ||
+        trace->end - trace->start > MAXIMUM_CHUNK || depth > MAXIMUM_DEPTH)
+        return STATUS_BAD_ARGUMENT;
+    for (size_t index = 0; index < count; index++) {
+        int64_t start = given[index][0], end = index + 1 < count ? given[index + 1][0] : trace->end;
+        if (end <= start) return STATUS_BAD_ARGUMENT;
+        int64_t source = start + given[index][1];
+        if (given[index][2] && (!source_is_earlier(source, 1, start) ||
+                                source_start(source, (uint64_t)(end - start)) < history_floor(past)))
+            return STATUS_BAD_ARGUMENT;
+    }
+    path_stretch *path = malloc(count * sizeof *path);
+    if (!path) return STATUS_NO_MEMORY;
+    for (size_t index = 0; index < count; index++)
+        path[index] = (path_stretch){.start = given[index][0], .diagonal = given[index][1], .is_copy = given[index][2]};
+    status result = emit_path(past, path, count, depth, out);
+    free(path);
+    return result;
 }
 
 void parsed_chunk_free(parsed_chunk *chunk) {

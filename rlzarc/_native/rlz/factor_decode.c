@@ -59,7 +59,7 @@ static inline status read_source(rans_decoder *decoder, const rans_table *tables
 status factor_block_decode(const factor_frame *frame, uint32_t number, factor_block **out, size_t *size) {
     const block_entry *entry = &frame->entries[number];
     rans_decoder decoder = rans_open(frame->data + entry->offset, entry[1].offset - entry->offset);
-    span spans[MAXIMUM_BLOCK_FACTORS + 1];
+    block_span spans[MAXIMUM_BLOCK_FACTORS + 1];
     uint32_t changes[MAXIMUM_BLOCK_FACTORS], offset = entry->start, pool_offset = entry->pool_start;
     uint16_t span_count = 0, change_count = 0;
     factor_model model = {0};
@@ -75,19 +75,19 @@ status factor_block_decode(const factor_frame *frame, uint32_t number, factor_bl
             if (model.last_kind == KIND_LITERALS) return STATUS_BAD_SYMBOL;
             changes[change_count++] = offset << 2 | kind;
         } else if (kind == KIND_LITERALS) {
-            spans[span_count++] = (span){(int64_t)(frame->pool_start + pool_offset), offset, false, change_count};
+            spans[span_count++] = (block_span){(int64_t)(frame->pool_start + pool_offset), offset, false, change_count};
             pool_offset += (uint32_t)length;
         } else {
             TRY(read_source(&decoder, frame->tables, &model, kind, position, &source));
             if (source >= position || source < -position) return STATUS_BAD_SOURCE;
-            spans[span_count++] = (span){source, offset, true, change_count};
+            spans[span_count++] = (block_span){source, offset, true, change_count};
         }
         model_update(&model, kind, (uint32_t)length, source - position);
         offset += (uint32_t)length;
     }
     if (pool_offset != entry[1].pool_start || !rans_exhausted(&decoder)) return STATUS_BAD_COUNT;
-    spans[span_count] = (span){0, offset, false, change_count};
-    for (const span *next = spans; next < spans + span_count; next++) {
+    spans[span_count] = (block_span){0, offset, false, change_count};
+    for (const block_span *next = spans; next < spans + span_count; next++) {
         int64_t position = (int64_t)(frame->start + next->start);
         if (next->is_copy && !source_is_earlier(next->source, next[1].start - next->start, position))
             return STATUS_BAD_SOURCE;

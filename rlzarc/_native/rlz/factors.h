@@ -39,13 +39,13 @@ typedef struct {
     int64_t source; /* For literals, a position in the pool. */
     uint32_t start;
     uint16_t is_copy, first_change;
-} span;
+} block_span;
 
 /* A last span holds the end of the block. Each change is an offset times 4, plus the bits to flip. */
 typedef struct {
     const uint32_t *changes;
     uint32_t span_count, factor_count;
-    span spans[];
+    block_span spans[];
 } factor_block;
 
 typedef struct {

@@ -89,7 +89,7 @@ status history_commit(history *past, const chunk_trace *trace, unsigned occurren
     }
     past->deepest = deepest;
     past->parsed = trace->end;
-    return seed_table_add(&past->seeds, (const seed *)trace->seeds.data, trace->seeds.size / sizeof(seed), occurrences);
+    return seed_table_add(&past->seeds, (const kmer_seed *)trace->seeds.data, trace->seeds.size / sizeof(kmer_seed), occurrences);
 }
 
 static status trace_factors(const history *past, const factor *factors, size_t count, const seed_policy *policy,
@@ -108,9 +108,9 @@ static status trace_factors(const history *past, const factor *factors, size_t c
         int64_t end = MIN(position + (next->is_copy ? 1 : next->length), trace->end - policy->length + 1);
         for (seeded = MAX(seeded, position - policy->length + 1); seeded < end;) {
             int64_t stop = MIN(end, seeded + SCAN_STEP);
-            seed *room = (seed *)buffer_reserve(&trace->seeds, SCAN_STEP * sizeof(seed));
+            kmer_seed *room = (kmer_seed *)buffer_reserve(&trace->seeds, SCAN_STEP * sizeof(kmer_seed));
             if (!room) return STATUS_NO_MEMORY;
-            trace->seeds.size += sizeof(seed) * seeds_scan(past->packed, past->origin, seeded, stop, policy, room);
+            trace->seeds.size += sizeof(kmer_seed) * seeds_scan(past->packed, past->origin, seeded, stop, policy, room);
             seeded = stop;
         }
     }

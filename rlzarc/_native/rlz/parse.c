@@ -25,7 +25,7 @@ static void adopt_bases(history *past, int64_t start, int64_t end, int64_t diago
 static void add_milestone(parser *parse, track *leader) {
     bool is_copy = leader != &parse->literals;
     if (leader->stretch == NO_STRETCH) {
-        parse->stretches[parse->stretch_count] = (stretch){leader->start, leader->diagonal, leader->parent, is_copy};
+        parse->stretches[parse->stretch_count] = (path_stretch){leader->start, leader->diagonal, leader->parent, is_copy};
         leader->stretch = parse->stretch_count++;
     }
     if (parse->milestone_count && parse->milestones[parse->milestone_count - 1].position == parse->position)
@@ -122,11 +122,11 @@ static track *cheapest_track(parser *parse) {
 
 /* Each round adds at most one stretch and two milestones. */
 static status make_room(parser *parse, buffer *stretches, buffer *milestones) {
-    stretches->size = (size_t)parse->stretch_count * sizeof(stretch);
+    stretches->size = (size_t)parse->stretch_count * sizeof(path_stretch);
     milestones->size = (size_t)parse->milestone_count * sizeof(milestone);
-    if (!buffer_reserve(stretches, sizeof(stretch)) || !buffer_reserve(milestones, 2 * sizeof(milestone)))
+    if (!buffer_reserve(stretches, sizeof(path_stretch)) || !buffer_reserve(milestones, 2 * sizeof(milestone)))
         return STATUS_NO_MEMORY;
-    parse->stretches = (stretch *)stretches->data;
+    parse->stretches = (path_stretch *)stretches->data;
     parse->milestones = (milestone *)milestones->data;
     return STATUS_OK;
 }
@@ -148,7 +148,7 @@ static status find_path(parser *parse, wildcard_list wildcards, buffer *stretche
     TRY(buffer_status(&parse->trace->seeds));
 
     /* A parent is older than its child, so the path can be gathered at the back of the same array. */
-    stretch *end = parse->stretches + parse->stretch_count, *path = end;
+    path_stretch *end = parse->stretches + parse->stretch_count, *path = end;
     for (int32_t next = leader->stretch; next != NO_STRETCH; next = path->parent) *--path = parse->stretches[next];
     return emit_path(parse->past, path, (size_t)(end - path), parse->policy->depth, out);
 }
@@ -163,7 +163,7 @@ status parse_chunk(history *past, const parse_policy *policy, parsed_chunk *out)
     parse.may_be_deep = past->deepest >= parse.depth_limit;
     parse.literals = (track){.start = start, .known = start, .parent = NO_STRETCH, .stretch = NO_STRETCH};
     parse.own_seeds.bits = top_bit((uint64_t)(end - start) >> policy->seeds.sparsity | 16) - 3;
-    parse.own_seeds.entries = calloc((size_t)BUCKET_SIZE << parse.own_seeds.bits, sizeof(uint64_t));
+    parse.own_seeds.entries = calloc((size_t)SEED_BUCKET_SIZE << parse.own_seeds.bits, sizeof(uint64_t));
     if (!parse.own_seeds.entries) return STATUS_NO_MEMORY;
 
     buffer stretches = {0}, milestones = {0};

@@ -33,10 +33,14 @@ typedef struct {
     int64_t start, diagonal;
     int32_t parent;
     bool is_copy;
-} stretch;
+} path_stretch;
 
 /* Turns a path into factors. It compares the bases itself, so a poor path costs bytes, never correctness. */
-status emit_path(const history *past, const stretch *path, size_t count, unsigned depth, parsed_chunk *out);
+status emit_path(const history *past, const path_stretch *path, size_t count, unsigned depth, parsed_chunk *out);
+
+/* As `emit_path`, for the next chunk of the history and a path from elsewhere, whose sources it checks.
+ * The path is a start, a diagonal and whether it is a copy, for each stretch. */
+status emit_given_path(const history *past, const int64_t (*path)[3], size_t count, unsigned depth, parsed_chunk *out);
 
 /* The first position from `start` to `end` where a diagonal mismatches, or `end`. */
 static inline int64_t first_mismatch(const history *past, int64_t start, int64_t end, int64_t diagonal) {

@@ -35,10 +35,10 @@ void propose_track(parser *parse, int64_t diagonal, int64_t position) {
     __builtin_prefetch(past->depths.data + (base - past->origin) / GRANULE);
 }
 
-static inline void propose_bucket(parser *parse, const seed_table *table, seed wanted) {
+static inline void propose_bucket(parser *parse, const seed_table *table, kmer_seed wanted) {
     const uint64_t *bucket = seed_bucket(table, wanted.hash);
     uint64_t check = seed_check(wanted.hash);
-    for (unsigned slot = 0; slot < BUCKET_SIZE && bucket[slot]; slot++) {
+    for (unsigned slot = 0; slot < SEED_BUCKET_SIZE && bucket[slot]; slot++) {
         if ((bucket[slot] & ~PLACE_MASK) != check) continue;
         /* Entries keep the low bits of a place, which is never further back than those can say. */
         int64_t position = (int64_t)(wanted.place / 2);
@@ -55,7 +55,7 @@ size_t propose_seeds(parser *parse, int64_t from, int64_t to) {
     from = MAX(from, parse->seeded);
     to = MIN(MIN(to, from + SEED_BATCH), parse->trace->end - policy->length + 1);
     parse->seeded = MAX(parse->seeded, to);
-    seed seeds[SEED_BATCH];
+    kmer_seed seeds[SEED_BATCH];
     size_t count = seeds_scan(past->packed, past->origin, from, to, policy, seeds);
     for (size_t index = 0; index < count; index++) __builtin_prefetch(seed_bucket(&past->seeds, seeds[index].hash));
     for (size_t index = 0; index < count; index++) {

@@ -51,8 +51,8 @@ static void copy_from_window(const base_reader *reader, task job, uint8_t *out) 
     }
 }
 
-static const span *span_at(const factor_block *block, uint32_t offset) {
-    const span *found = block->spans;
+static const block_span *span_at(const factor_block *block, uint32_t offset) {
+    const block_span *found = block->spans;
     for (uint32_t left = block->span_count; left > 1; left -= left / 2)
         found += found[left / 2].start <= offset ? left / 2 : 0;
     return found;
@@ -66,7 +66,7 @@ static status descend(base_reader *reader, task job, uint8_t *out) {
         uint64_t frame_start;
         TRY(cache_block(&reader->cache, job.start, &block, &frame_start));
         uint32_t offset = (uint32_t)(job.start - frame_start);
-        const span *next = span_at(block, offset), *last = block->spans + block->span_count;
+        const block_span *next = span_at(block, offset), *last = block->spans + block->span_count;
         for (; job.count && next < last; next++) {
             uint32_t count = MIN(job.count, next[1].start - offset);
             if (!count) continue;
@@ -127,7 +127,7 @@ status reader_read(void *reader, uint64_t start, uint64_t count, uint8_t *packed
     return STATUS_OK;
 }
 
-static void list_span(const factor_block *block, const span *next, uint32_t from, uint32_t to, buffer *factors) {
+static void list_span(const factor_block *block, const block_span *next, uint32_t from, uint32_t to, buffer *factors) {
     uint16_t pending = 0;
     for (unsigned change = next->first_change; from < to; change++) {
         bool is_last = change >= next[1].first_change;
@@ -146,8 +146,8 @@ status reader_factors(base_reader *reader, uint64_t start, uint64_t end, buffer 
         const factor_block *block;
         uint64_t frame_start;
         TRY(cache_block(&reader->cache, start, &block, &frame_start));
-        const span *last = block->spans + block->span_count;
-        for (const span *next = span_at(block, (uint32_t)(start - frame_start)); next < last && start < end; next++) {
+        const block_span *last = block->spans + block->span_count;
+        for (const block_span *next = span_at(block, (uint32_t)(start - frame_start)); next < last && start < end; next++) {
             uint32_t stop = (uint32_t)MIN(next[1].start, end - frame_start);
             list_span(block, next, (uint32_t)(start - frame_start), stop, factors);
             start = frame_start + stop;

@@ -4,7 +4,7 @@
 
 #include "core/bases.h"
 
-#define BUCKET_SIZE 8
+#define SEED_BUCKET_SIZE 8
 #define PLACE_BITS 37
 #define PLACE_MASK ((1ull << PLACE_BITS) - 1)
 #define SMALLEST_TABLE_BITS 13
@@ -12,7 +12,7 @@
 
 typedef struct {
     uint64_t hash, place; /* A place is twice the position, plus 1 on the reverse strand. */
-} seed;
+} kmer_seed;
 
 typedef struct {
     unsigned length;      /* At most 28. */
@@ -22,7 +22,7 @@ typedef struct {
 
 /* Lists the seeds that start from `from` to `to` in `packed`, whose first base is at `origin`. */
 static inline size_t seeds_scan(const uint8_t *packed, int64_t origin, int64_t from, int64_t to,
-                                const seed_policy *policy, seed *out) {
+                                const seed_policy *policy, kmer_seed *out) {
     uint64_t mask = bases_mask(policy->length), threshold = ~0ull >> policy->sparsity;
     unsigned spare = 64 - 2 * policy->length;
     size_t count = 0;
@@ -31,11 +31,11 @@ static inline size_t seeds_scan(const uint8_t *packed, int64_t origin, int64_t f
         for (int64_t stop = MIN(to, from + 33 - policy->length); from < stop; from++, forward >>= 2, reverse <<= 2) {
             uint64_t one = forward & mask, other = reverse >> spare;
             uint64_t hash = (MIN(one, other) + 1) * 0x9e3779b97f4a7c15ull;
-            out[count] = (seed){hash, 2 * (uint64_t)from + (other < one)};
+            out[count] = (kmer_seed){hash, 2 * (uint64_t)from + (other < one)};
             count += hash <= threshold;
         }
     }
-    for (seed *next = out; next < out + count; next++) next->hash = (next->hash ^ next->hash >> 31) * 0xd6e8feb86659fd93ull;
+    for (kmer_seed *next = out; next < out + count; next++) next->hash = (next->hash ^ next->hash >> 31) * 0xd6e8feb86659fd93ull;
     return count;
 }
 
@@ -48,15 +48,15 @@ typedef struct {
 } seed_table;
 
 static inline uint64_t *seed_bucket(const seed_table *table, uint64_t hash) {
-    return table->entries + (hash >> (64 - table->bits)) * BUCKET_SIZE;
+    return table->entries + (hash >> (64 - table->bits)) * SEED_BUCKET_SIZE;
 }
 
 static inline uint64_t seed_check(uint64_t hash) { return hash << SMALLEST_TABLE_BITS & ~PLACE_MASK; }
 
-static inline void seed_insert(seed_table *table, seed added, unsigned occurrences) {
+static inline void seed_insert(seed_table *table, kmer_seed added, unsigned occurrences) {
     uint64_t *bucket = seed_bucket(table, added.hash), check = seed_check(added.hash);
     uint64_t carried = check | (added.place & PLACE_MASK);
-    for (unsigned slot = 0; slot < BUCKET_SIZE; slot++) {
+    for (unsigned slot = 0; slot < SEED_BUCKET_SIZE; slot++) {
         uint64_t older = bucket[slot];
         bucket[slot] = carried;
         table->count += !older;
@@ -67,6 +67,6 @@ static inline void seed_insert(seed_table *table, seed added, unsigned occurrenc
 
 status seed_table_open(seed_table *table, unsigned most_bits);
 void seed_table_close(seed_table *table);
-status seed_table_add(seed_table *table, const seed *seeds, size_t count, unsigned occurrences);
+status seed_table_add(seed_table *table, const kmer_seed *seeds, size_t count, unsigned occurrences);
 
 #endif

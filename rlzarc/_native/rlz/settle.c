@@ -11,7 +11,7 @@ static inline int32_t switch_cost(const parser *parse, int32_t parent, int64_t d
     int32_t best = FULL_POINTER_COST + 8 * (int32_t)top_bit((uint64_t)(position - (source >= 0 ? source : ~source)));
     int32_t rank_cost = NEAR_POINTER_COST;
     for (unsigned looked = 0; parent != NO_STRETCH && looked < RECENT_STRETCHES; looked++) {
-        const stretch *earlier = &parse->stretches[parent];
+        const path_stretch *earlier = &parse->stretches[parent];
         parent = earlier->parent;
         if (!earlier->is_copy) continue;
         int64_t shift = diagonal - earlier->diagonal;

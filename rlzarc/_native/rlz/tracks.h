@@ -44,7 +44,7 @@ typedef struct {
     unsigned depth_limit;
     bool may_be_deep;
     seed_table own_seeds;
-    stretch *stretches;
+    path_stretch *stretches;
     milestone *milestones;
     int32_t stretch_count, milestone_count;
     track literals, tracks[TRACK_SLOTS];

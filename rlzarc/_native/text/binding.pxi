@@ -1,23 +1,26 @@
 cdef extern from "text/layout.h" nogil:
-    enum: TEXT_STREAMS
+    enum: TEXT_STREAMS, OPERATION_RESIDUES
     ctypedef struct scanned_text:
         buffer streams[TEXT_STREAMS]
         uint64_t records, residue_count
     status scan_text(const uint8_t *text, size_t size, size_t raw_size, bint mid_line, uint8_t line_end,
                      uint8_t *residues, scanned_text *out)
     ctypedef struct layout_step:
-        uint64_t text_start, residue_start
+        uint64_t text_start, residue_start, width
+        const uint8_t *data
+        uint32_t size
+        uint8_t operation
     ctypedef struct layout:
         layout_step *steps
         size_t count
         uint64_t records
-    ctypedef struct record_place:
+    ctypedef struct record_position:
         pass
     status layout_open(layout *out, const cursor *streams)
     void layout_close(layout *text)
     uint64_t layout_residues_before(const layout *text, uint64_t offset)
     void layout_render(const layout *text, uint64_t start, uint64_t end, const uint8_t *residues, uint8_t *out)
-    bint layout_places(const layout *text, record_place *places)
+    bint layout_places(const layout *text, record_position *places)
     status c_hash_names "hash_names"(cursor headers, buffer *hashes)
     status c_find_name "find_name"(cursor headers, const uint8_t *name, size_t size, buffer *numbers)
 
@@ -30,6 +33,7 @@ cdef extern from "text/residues.h" nogil:
         run_list runs[RUN_KINDS]
         buffer verbatim, packed, wildcards
         uint64_t base_count
+    size_t residues_keep_bases(uint8_t *residues, size_t count)
     status residues_split(uint8_t *residues, size_t count, split_residues *out)
     ctypedef struct exceptions:
         pass
@@ -47,7 +51,7 @@ cdef class ScannedPiece:
     cdef readonly list streams, runs
     cdef readonly bytes verbatim, packed, wildcards
 
-    def __cinit__(self, const uint8_t[::1] text, size_t raw_size, bint mid_line, uint8_t line_end):
+    def __cinit__(self, const uint8_t[::1] text, size_t raw_size, bint mid_line, uint8_t line_end, bint bases_only):
         cdef Output residues = Output()
         cdef status code
         self.size = text.shape[0]
@@ -57,6 +61,8 @@ cdef class ScannedPiece:
             with nogil:
                 code = scan_text(address(text), self.size, raw_size, mid_line, line_end, residues.value.data,
                                  &self.text)
+                if bases_only:
+                    self.text.residue_count = residues_keep_bases(residues.value.data, self.text.residue_count)
                 if code == STATUS_OK:
                     code = residues_split(residues.value.data, self.text.residue_count, &self.split)
             check(code)
@@ -113,11 +119,25 @@ cdef class Layout:
 
     def places(self):
         cdef Output places = Output()
-        if not buffer_reserve(&places.value, self.records * sizeof(record_place)):
+        if not buffer_reserve(&places.value, self.records * sizeof(record_position)):
             raise MemoryError
-        places.value.size = self.records * sizeof(record_place)
-        complete = layout_places(&self.text, <record_place *> places.value.data)
+        places.value.size = self.records * sizeof(record_position)
+        complete = layout_places(&self.text, <record_position *> places.value.data)
         return places.take(), complete
+
+
+def wrap_lines(bytes residues, size_t width):
+    """With a line feed after each `width` of them, and after the last."""
+    cdef size_t count = len(residues)
+    cdef layout_step[2] steps
+    cdef layout text = layout(steps, 1, 0)
+    if not count or not width:
+        return residues + b"\n" * (count > 0)
+    steps[0] = layout_step(0, 0, min(width, count), b"\n", 1, OPERATION_RESIDUES)
+    steps[1] = layout_step(count + (count - 1) // width + 1, count, 0, NULL, 0, 0)
+    cdef bytes lines = blank_bytes(steps[1].text_start)
+    layout_render(&text, 0, steps[1].text_start, residues, inside(lines))
+    return lines
 
 
 def hash_names(bytes headers):
@@ -163,3 +183,27 @@ cdef class Exceptions:
         with nogil:
             exceptions_paint(&self.frame, start, end, given, out)
         return residues
+
+    def fill(self, BaseSource bases not None, uint64_t base_start, const uint64_t[::1] jobs, uint8_t[::1] out):
+        cdef Py_ssize_t job
+        cdef size_t longest = 0
+        cdef uint64_t start, end, first
+        cdef status code = STATUS_OK
+        for job in range(0, jobs.shape[0] - 2, 3):
+            start, end = jobs[job], jobs[job + 1]
+            if not start < end <= self.residue_count or not jobs[job + 2] < jobs[job + 2] + end - start <= <size_t> out.shape[0]:
+                raise ValueError("a range is outside the frame or the output")
+            longest = max(longest, end - start)
+        cdef Output packed = Output()
+        if not buffer_reserve(&packed.value, packed_size(longest)):
+            raise MemoryError
+        with nogil:
+            for job in range(0, jobs.shape[0] - 2, 3):
+                start, end = jobs[job], jobs[job + 1]
+                first = exceptions_bases_before(&self.frame, start)
+                code = bases.source.read(bases.source.owner, base_start + first,
+                                         exceptions_bases_before(&self.frame, end) - first, packed.value.data)
+                if code != STATUS_OK:
+                    break
+                exceptions_paint(&self.frame, start, end, packed.value.data, &out[jobs[job + 2]])
+        bases.check(code)

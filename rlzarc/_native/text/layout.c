@@ -138,13 +138,13 @@ static uint64_t line_ending_size(const layout_step *step) {
     return found ? (uint64_t)(found - step->data) + 1 : 0;
 }
 
-bool layout_places(const layout *text, record_place *places) {
-    record_place *place = NULL;
+bool layout_places(const layout *text, record_position *places) {
+    record_position *place = NULL;
     bool complete = true;
     for (const layout_step *step = text->steps; step < text->steps + text->count; step++) {
         if (is_header(step)) {
             place = places++;
-            *place = (record_place){step->residue_start, step[1].text_start, 0, 0};
+            *place = (record_position){step->residue_start, step->text_start, step[1].text_start, 0, 0};
             complete = false;
             continue;
         }

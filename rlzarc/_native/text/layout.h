@@ -44,11 +44,11 @@ uint64_t layout_residues_before(const layout *text, uint64_t offset);
 void layout_render(const layout *text, uint64_t start, uint64_t end, const uint8_t *residues, uint8_t *out);
 
 typedef struct {
-    uint64_t residue_start, text_offset, line_residues, line_bytes;
-} record_place;
+    uint64_t residue_start, header_offset, text_offset, line_residues, line_bytes;
+} record_position;
 
 /* Fills a place for each record. False if the text ends before the last one's first line does. */
-bool layout_places(const layout *text, record_place *places);
+bool layout_places(const layout *text, record_position *places);
 
 /* Names are the first words of headers, which come as lines. */
 uint64_t name_hash(const uint8_t *name, size_t size);

@@ -22,6 +22,9 @@ typedef struct {
     uint64_t base_count;
 } split_residues;
 
+/* Drops all but A, C, G, T and U in either case, and returns how many are left. */
+size_t residues_keep_bases(uint8_t *residues, size_t count);
+
 /* Overwrites `residues`, which needs 16 bytes of slack. */
 status residues_split(uint8_t *residues, size_t count, split_residues *out);
 

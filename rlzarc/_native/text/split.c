@@ -117,6 +117,15 @@ static void pack_codes(const uint8_t *restrict codes, size_t size, uint8_t *rest
     }
 }
 
+size_t residues_keep_bases(uint8_t *residues, size_t count) {
+    size_t kept = 0;
+    for (size_t index = 0; index < count; index++) {
+        residues[kept] = residues[index] & ~LOWER_CASE;
+        kept += is_base(residues[kept]);
+    }
+    return kept;
+}
+
 status residues_split(uint8_t *residues, size_t count, split_residues *out) {
     splitter split = {.out = out};
     bool steady = true; /* Where exceptions crowd, trying a vector after each one only costs time. */

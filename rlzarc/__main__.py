@@ -1,0 +1,3 @@
+from rlzarc.cli import run
+
+run()

@@ -1,0 +1,92 @@
+"""An archive as a whole."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from rlzarc._member import Member
+from rlzarc._reader import Path, Reader
+from rlzarc.decode.text import texts
+from rlzarc.errors import DamagedArchiveError
+
+
+def _listed(samples: str | Iterable[str] | None) -> list[str]:
+    return [samples] if isinstance(samples, str) else list(samples or ())
+
+
+class Archive(Reader):
+    """The members of an archive, and their text. `reference` is where its external reference is, if it has one.
+
+    Wherever `samples` is taken, it is one sample or file name or several, and all of them if left out.
+    """
+
+    def __init__(self, path: Path, *, reference: str | os.PathLike[str] | None = None) -> None:
+        super().__init__(path, reference)
+
+    @property
+    def members(self) -> list[Member]:
+        with self._store.blame:
+            return list(self._store.members)
+
+    @property
+    def samples(self) -> list[str]:
+        return [member.sample for member in self.members]
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def __iter__(self) -> Iterator[Member]:
+        return iter(self.members)
+
+    def __contains__(self, sample: object) -> bool:
+        with self._store.blame:
+            return isinstance(sample, str) and bool(self._store.members_named(sample))
+
+    def __repr__(self) -> str:
+        return f"Archive({self._location!r})"
+
+    def _select(self, samples: str | Iterable[str] | None) -> list[Member]:
+        self._check_open()
+        with self._store.blame:
+            return self._store.select(_listed(samples))
+
+    def stream(self, samples: str | Iterable[str] | None = None, *, threads: int | None = None) -> Iterator[bytes]:
+        """Their exact text, a step at a time."""
+        return (step for _, text in texts(self._store, self._select(samples), threads) for step in text)
+
+    def read(self, samples: str | Iterable[str] | None = None, *, threads: int | None = None) -> bytes:
+        """Their exact text."""
+        return b"".join(self.stream(samples, threads=threads))
+
+    def unpack(
+        self,
+        directory: str | os.PathLike[str] = ".",
+        samples: str | Iterable[str] | None = None,
+        *,
+        compression: str | None = None,
+        index: bool = False,
+        force: bool = False,
+        threads: int | None = None,
+    ) -> list[str]:
+        """Restores their files, as they were or as "gzip" or "bgzf", and returns the paths."""
+        from rlzarc.jobs.unpack import unpack
+
+        members, folder = self._select(samples), os.fspath(directory)
+        return unpack(self._store, members, folder, compression=compression, index=index, force=force, threads=threads)
+
+    def verify(self, *, threads: int | None = None) -> None:
+        """Checks every byte, and raises DamagedArchiveError if any is wrong."""
+        from rlzarc.jobs.verify import verify
+
+        self._check_open()
+        with self._store.blame:
+            if problem := verify(self._store, [], threads).problem():
+                raise DamagedArchiveError(problem)
+
+    def info(self) -> dict[str, Any]:
+        """What `rlzarc info --json` prints."""
+        from rlzarc.jobs.info import info
+
+        self._check_open()
+        with self._store.blame:
+            return info(self._store)

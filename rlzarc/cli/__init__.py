@@ -1,0 +1,80 @@
+"""The command line: finds the command's module, and turns whatever it raises into a line and an exit status."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+
+from rlzarc.errors import RlzarcError, RlzarcWarning
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import NoReturn
+
+COMMANDS = {
+    "pack": "pack files into a new archive",
+    "unpack": "restore the files",
+    "cat": "write their text to stdout",
+    "faidx": "fetch regions, as samtools faidx does",
+    "fqidx": "fetch reads, as samtools fqidx does",
+    "dict": "write a sequence dictionary, as samtools dict does",
+    "list": "list the samples or the records",
+    "info": "show what the bytes are spent on",
+    "verify": "check every byte",
+    "append": "add files to an archive in place",
+    "merge": "join archives without recoding them",
+    "repack": "pack again, without some samples or at another level",
+    "rebase": "move to another external reference",
+}
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
+
+
+def say(message: object) -> None:
+    """One line on stderr, whatever a file or a record was called."""
+    line = str(message).replace("\n", "\\n").replace("\r", "\\r").replace("\x1b", "\\x1b")
+    print(f"rlzarc: {line}", file=sys.stderr)
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; pack takes a cap with --memory"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def main(arguments: list[str]) -> int:
+    is_command = bool(arguments) and arguments[0] in COMMANDS
+    name = arguments[0].replace("-", "_") if is_command else "gzip_mode"
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", RlzarcWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            module = __import__(f"rlzarc.cli.{name}", fromlist=["main"])
+            try:
+                return int(module.main(arguments[is_command:]) or 0)
+            finally:
+                _flush_stdout()
+    except BrokenPipeError:
+        return _BROKEN_PIPE
+    except KeyboardInterrupt:
+        say("interrupted")
+        return _INTERRUPTED
+    except (RlzarcError, OSError, MemoryError) as error:
+        say(describe(error))
+        return 1
+
+
+def _flush_stdout() -> None:
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError as error:
+        # What could not be written would be tried again at exit, with a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise type(error)(error.errno, error.strerror, "stdout") from None
+
+
+def run(*first: str) -> NoReturn:
+    sys.exit(main([*first, *sys.argv[1:]]))

@@ -1,0 +1,33 @@
+import time
+
+from rlzarc.cli import common
+from rlzarc.jobs.append import append
+from rlzarc.jobs.removal import check_removable, remove_originals
+
+
+def main(arguments: list[str]) -> None:
+    parser = common.new_parser("append", "rlzarc append ecoli.rlz new/*.fna.gz")
+    parser.add_argument("archive", metavar="ARCHIVE")
+    common.add_inputs(parser)
+    common.add_external_reference(parser)
+    common.add_packing(parser)
+    options = common.parse(parser, arguments)
+    paths = common.input_paths(parser, options)
+    if options.rm:
+        check_removable(paths, options.archive)
+
+    started = time.monotonic()
+    summary = append(
+        options.archive,
+        paths,
+        level=options.level,
+        threads=options.threads,
+        memory=options.memory,
+        reference=options.reference,
+        paired=options.paired,
+        to_fastq=options.to_fastq,
+        progress=not options.quiet,
+    )
+    if options.rm:
+        remove_originals(paths, summary.members, options.archive, options.threads, options.reference)
+    common.report(options, options.archive, summary, time.monotonic() - started)

@@ -1,0 +1,5 @@
+from rlzarc.cli import faidx
+
+
+def main(arguments: list[str]) -> int:
+    return faidx.main(arguments, "fqidx")

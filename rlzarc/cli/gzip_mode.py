@@ -1,0 +1,170 @@
+"""Without a command, rlzarc takes gzip's flags and acts on each file by itself."""
+
+import os
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+
+from rlzarc import __version__
+from rlzarc.cli import COMMANDS, common, describe, say
+from rlzarc.decode.store import open_store, warn
+from rlzarc.decode.text import texts
+from rlzarc.errors import InputError, RlzarcError
+from rlzarc.format.constants import SIGNATURE
+from rlzarc.io.names import ARCHIVE_SUFFIX
+from rlzarc.io.outputs import Output
+
+_DESCRIPTION = """A lossless archiver for FASTA and FASTQ, with random access.
+
+commands (each has its own --help):
+{commands}
+
+Without a command it works as gzip does: FILE becomes FILE.rlz, and with -d the other way round."""
+
+
+def _parser() -> ArgumentParser:
+    commands = "\n".join(f"  {name:<10} {summary}" for name, summary in COMMANDS.items())
+    parser = common.new_parser(
+        "",
+        "rlzarc pack -o ecoli.rlz *.fna.gz",
+        "rlzarc faidx ecoli.rlz U00096.3:100-200",
+        "rlzarc -k genome.fa && rlzarc -dc genome.fa.rlz | head",
+        "tar -I rlzarc -cf project.tar.rlz project",
+        description=_DESCRIPTION.format(commands=commands),
+    )
+    parser.usage = "rlzarc COMMAND ...\n       rlzarc [-cdfklqrtv] [-1..-9] [FILE...]"
+    parser.add_argument("files", nargs="*", metavar="FILE", help="(default: stdin to stdout)")
+    parser.add_argument(
+        "-c", "--stdout", "--to-stdout", action="store_true", help="write to stdout, and keep the input"
+    )
+    parser.add_argument("-d", "--decompress", "--uncompress", action="store_true")
+    common.add_force(parser)
+    parser.add_argument("-k", "--keep", action="store_true", help="keep the input, which else goes once verified")
+    parser.add_argument("-l", "--list", action="store_true", help="show sizes and ratios")
+    parser.add_argument("-n", "--no-name", action="store_true", help="accepted for gzip's sake")
+    parser.add_argument("-r", "--recursive", action="store_true", help="go into folders")
+    parser.add_argument("-t", "--test", action="store_true", help="check every byte")
+    parser.add_argument("-v", "--verbose", action="store_true", help="report on each file")
+    parser.add_argument("-V", "--version", action="version", version=f"rlzarc {__version__}")
+    common.add_packing(parser)
+    return parser
+
+
+def _compress(path: str, options: Namespace) -> None:
+    from rlzarc.jobs.pack import default_output, pack
+    from rlzarc.jobs.removal import check_removable, remove_originals
+
+    output = "-" if options.stdout else default_output([path])
+    removes = output != "-" and not options.keep
+    if output != "-" and path.endswith(ARCHIVE_SUFFIX) and not options.force:
+        warn(f"{path}: already has the suffix {ARCHIVE_SUFFIX}; unchanged")
+        return
+    if removes:
+        check_removable([path], output)
+        if os.path.islink(path) and not options.force:
+            raise InputError(f"{path}: is a symbolic link; use -k, or -f to remove it")
+    started = time.monotonic()
+    tuning = {"level": options.level, "threads": options.threads, "memory": options.memory}
+    summary = pack(path, output, force=options.force, progress=not options.quiet, **tuning)
+    if removes:
+        remove_originals([path], summary.members, output, options.threads)
+    if options.verbose:
+        common.report(options, output, summary, time.monotonic() - started)
+
+
+def _decompress(path: str, options: Namespace) -> None:
+    target = "-" if options.stdout or path == "-" else path.removesuffix(ARCHIVE_SUFFIX)
+    if target == "-" and options.force and _pass_through(path):
+        return
+    if target != "-" and (target == path or not os.path.basename(target)):
+        os.stat(path)
+        raise InputError(f"{path}: does not end in {ARCHIVE_SUFFIX}; use -c, or `rlzarc unpack`")
+    with open_store(path) as store, Output(target, force=options.force, durable=not options.keep) as output:
+        members = store.members
+        if len(members) == 1:
+            output.set_attributes(members[0].mode, members[0].modified)
+        for _, text in texts(store, members, options.threads):
+            for step in text:
+                output.write(step)
+        is_pack_of_several = len(members) > len(store.segments)
+    if target != "-" and not options.keep:
+        if is_pack_of_several:
+            warn(f"{path}: kept, because {target} runs its {len(members)} files together; `rlzarc unpack` parts them")
+        else:
+            os.unlink(path)
+    if options.verbose:
+        say(f"{path}: {common.format_size(sum(member.size for member in members))} written to {output.name}")
+
+
+def _pass_through(path: str) -> bool:
+    """As `zcat -f`, copies a file that is no archive."""
+    import shutil
+
+    with open(0 if path == "-" else path, "rb", closefd=path != "-") as stream:
+        if not stream.seekable():
+            return False
+        is_archive = os.pread(stream.fileno(), len(SIGNATURE), 0)[1:] == SIGNATURE[1:]
+        if is_archive or path.endswith(ARCHIVE_SUFFIX):
+            return False
+        shutil.copyfileobj(stream, sys.stdout.buffer)
+    return True
+
+
+def _test(path: str, options: Namespace) -> None:
+    from rlzarc.cli.verify import check
+
+    news = check(path, None, options.threads, progress=not options.quiet)
+    if options.verbose:
+        say(news)
+
+
+def _list(path: str, options: Namespace) -> None:
+    with open_store(path) as store:
+        size, text = store.source.size, sum(member.size for member in store.members)
+    name = "stdout" if path == "-" else path.removesuffix(ARCHIVE_SUFFIX)
+    common.write_lines([[f"{size:>19} {text:>19} {1 - size / text if text else 0:>6.1%} {name}"]])
+
+
+def _walk(paths: list[str], recursive: bool, wants_archives: bool) -> Iterator[str]:
+    for path in paths:
+        if not recursive or not os.path.isdir(path):
+            yield path
+            continue
+        entries = sorted(os.scandir(path), key=lambda entry: entry.name)
+        for entry in entries:
+            if entry.is_dir(follow_symlinks=False):
+                yield from _walk([entry.path], recursive, wants_archives)
+            elif entry.is_file(follow_symlinks=False) and entry.name.endswith(ARCHIVE_SUFFIX) == wants_archives:
+                yield entry.path
+
+
+def main(arguments: list[str]) -> int:
+    parser = _parser()
+    options = common.parse(parser, arguments)
+    act = _list if options.list else _test if options.test else _decompress if options.decompress else _compress
+    if not options.files and (sys.stdin.isatty() and (act is not _compress or sys.stdout.isatty())):
+        parser.print_help(sys.stderr)
+        return 2
+    if (
+        act is _compress
+        and options.files
+        and options.files[0] == arguments[0] != "-"
+        and not os.path.lexists(arguments[0])
+    ):
+        from rlzarc.decode.suggestions import suggest
+
+        # The other words may be files that a mistyped command was only meant to read.
+        raise InputError(f"{arguments[0]}: no such file or command{suggest(arguments[0], COMMANDS)}")
+    if act is _list and not options.quiet:
+        common.write_lines([[f"{'compressed':>19} {'uncompressed':>19}  ratio uncompressed_name"]])
+    status = 0
+    for path in _walk(options.files or ["-"], options.recursive, act is not _compress):
+        try:
+            act(path, options)
+        except BrokenPipeError:
+            raise
+        except (RlzarcError, OSError) as error:
+            say(describe(error))
+            status = 1
+    return status

@@ -1,0 +1,51 @@
+import os
+import time
+
+from rlzarc.cli import common
+from rlzarc.errors import InputError
+from rlzarc.jobs.pack import default_output, pack
+
+
+def main(arguments: list[str]) -> None:
+    parser = common.new_parser(
+        "pack",
+        "rlzarc pack genome.fa.gz                      # writes genome.fa.rlz",
+        "rlzarc pack -o ecoli.rlz *.fna.gz",
+        "rlzarc pack --paired -o run.rlz R1.fastq.gz R2.fastq.gz",
+    )
+    common.add_inputs(parser)
+    common.add_output(parser, "the archive (default for one file: its name with .rlz)", required=False)
+    parser.add_argument("--reference", metavar="FASTA", help="a genome for the inputs to copy from")
+    parser.add_argument("--no-embed", action="store_true", help="store the reference's digest, not its bases")
+    common.add_packing(parser)
+    options = common.parse(parser, arguments)
+    if options.no_embed and not options.reference:
+        parser.error("--no-embed needs --reference")
+    paths = common.input_paths(parser, options)
+    if len(paths) > 1 and not options.output:
+        parser.error("several files need a name for their archive; give it with -o")
+    output = options.output or default_output(paths)
+    if options.rm:
+        from rlzarc.jobs.removal import check_removable, remove_originals
+
+        check_removable(paths, output)
+        if options.no_embed and any(os.path.samefile(path, options.reference) for path in paths):
+            raise InputError(f"{options.reference}: the archive will need this reference, so it cannot be removed")
+
+    started = time.monotonic()
+    summary = pack(
+        paths,
+        output,
+        level=options.level,
+        threads=options.threads,
+        memory=options.memory,
+        reference=options.reference,
+        embed=not options.no_embed,
+        paired=options.paired,
+        to_fastq=options.to_fastq,
+        force=options.force,
+        progress=not options.quiet,
+    )
+    if options.rm:
+        remove_originals(paths, summary.members, output, options.threads)
+    common.report(options, output, summary, time.monotonic() - started)

@@ -1,0 +1,73 @@
+"""Paths: parses that were made elsewhere, as arrays.
+
+A path has a row for each stretch of bases: its start, its diagonal, and whether it is a copy. A stretch ends where
+the next starts. Sources are signed, as in the kernels' factors.h. A copy may mismatch its source: whoever stores a
+path compares the bases, and codes the differences.
+"""
+
+import numpy
+from numpy.typing import NDArray
+
+Numbers = NDArray[numpy.int64]
+FACTOR = numpy.dtype([("source", "<i8"), ("length", "<u4"), ("is_copy", "<u2"), ("change", "<u2")])
+
+
+def make_path(starts: Numbers, diagonals: Numbers, is_copy: Numbers | NDArray[numpy.bool_]) -> Numbers:
+    """Neighbours on one diagonal become one stretch."""
+    path = numpy.stack([starts, diagonals * is_copy, is_copy], axis=1).astype(numpy.int64, copy=False)
+    differs = numpy.ones(len(path), bool)
+    differs[1:] = (path[1:, 1:] != path[:-1, 1:]).any(axis=1)
+    return path[differs]
+
+
+def path_of_factors(factors: bytes, start: int) -> Numbers:
+    listed = numpy.frombuffer(factors, FACTOR)
+    lengths = listed["length"].astype(numpy.int64)
+    starts = start + numpy.cumsum(lengths) - lengths
+    return make_path(starts, listed["source"] - starts, listed["is_copy"] != 0)
+
+
+def path_lengths(path: Numbers, end: int) -> Numbers:
+    return numpy.diff(path[:, 0], append=end)
+
+
+def cut_path(path: Numbers, start: int, end: int) -> Numbers:
+    first, last = numpy.searchsorted(path[:, 0], [start + 1, end])
+    cut = path[first - 1 : last].copy()
+    cut[0, 0] = start
+    return cut
+
+
+def ranges(firsts: Numbers, counts: Numbers) -> tuple[Numbers, Numbers]:
+    """For ranges of numbers laid end to end: the range that each number is from, and the number."""
+    owners = numpy.repeat(numpy.arange(len(counts)), counts)
+    return owners, numpy.arange(len(owners)) + (firsts - (numpy.cumsum(counts) - counts))[owners]
+
+
+def split_copies(path: Numbers, end: int, bounds: Numbers) -> tuple[Numbers, Numbers]:
+    """Cuts each copy where its source crosses one of the sorted `bounds`, the first of which is below every source.
+
+    Returns the finer path, and for each of its copies the number of the last bound not above its source.
+    """
+    sources = path[:, 0] + path[:, 1]
+    firsts = numpy.searchsorted(bounds, sources, "right") - 1
+    counts = numpy.where(path[:, 2], numpy.searchsorted(bounds, sources + path_lengths(path, end)) - firsts, 1)
+    owners, intervals = ranges(firsts, counts)
+    finer = path[owners]
+    finer[:, 0] = numpy.maximum(finer[:, 0], (bounds[intervals] - finer[:, 1]) * finer[:, 2])
+    return finer, intervals
+
+
+class BaseMap:
+    """Sends each base of one sequence to a source in another: a path, read as a function."""
+
+    def __init__(self, starts: Numbers, shifts: Numbers, end: int) -> None:
+        # A reverse source `s` is the complement of base `~s`, so the map's other strand is its mirror image.
+        self.bounds = numpy.concatenate([[-end], -starts[:0:-1], starts])
+        self.shifts = numpy.concatenate([-shifts[::-1], shifts])
+        self.stretches = numpy.concatenate([numpy.arange(len(starts))[::-1], numpy.arange(len(starts))])
+
+    def compose(self, path: Numbers, end: int, moved: int) -> Numbers:
+        """The path with its sources mapped, for bases that have themselves moved by so much."""
+        finer, intervals = split_copies(path, end, self.bounds)
+        return make_path(finer[:, 0] + moved, finer[:, 1] + self.shifts[intervals] - moved, finer[:, 2])

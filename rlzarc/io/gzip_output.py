@@ -1,0 +1,85 @@
+"""Text as gzip or BGZF, and the indexes that htslib reads."""
+
+import os
+import struct
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+from isal import isal_zlib
+
+from rlzarc._workers import Workers
+from rlzarc.errors import InputError
+from rlzarc.io.outputs import Output
+
+_BGZF_TEXT = 0xFF00
+_BGZF_HEADER = bytes.fromhex("1f8b08040000000000ff060042430200")
+_BGZF_END = _BGZF_HEADER + bytes.fromhex("1b0003000000000000000000")
+_GZIP_WINDOW, _RAW_WINDOW = 31, -15
+
+
+def _bgzf_blocks(text: bytes) -> bytes:
+    """pysam's BGZFile would do, but on one thread, and a full disk reaches it as a bare "write failed"."""
+    blocks = []
+    for start in range(0, len(text), _BGZF_TEXT):
+        share = text[start : start + _BGZF_TEXT]
+        body = isal_zlib.compress(share, wbits=_RAW_WINDOW) + struct.pack("<II", isal_zlib.crc32(share), len(share))
+        blocks += [_BGZF_HEADER, struct.pack("<H", len(_BGZF_HEADER) + len(body) + 1), body]
+    return b"".join(blocks)
+
+
+def write_compressed(steps: Iterable[bytes], target: Output, compression: str, threads: int | None) -> None:
+    if compression == "gzip":
+        compressor = isal_zlib.compressobj(wbits=_GZIP_WINDOW)
+        for step in steps:
+            target.write(compressor.compress(step))
+        target.write(compressor.flush())
+        return
+    with Workers(threads) as workers:
+        for blocks in workers.in_order(workers.submit(_bgzf_blocks, step) for step in steps):
+            target.write(blocks)
+    target.write(_BGZF_END)
+
+
+def write_indexes(text: Output, fai: Output, gzi: Output | None = None) -> None:
+    """By samtools itself, so that they are exactly what it expects, and exist only where it can use them."""
+    import pysam
+
+    if text.temporary is None:
+        raise InputError(f"{text.name}: only a regular file can be indexed")
+    text.flush()
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [os.path.join(folder, name) for name in ("fai", "gzi")]
+        verbosity = pysam.set_verbosity(0)
+        try:
+            pysam.samtools.faidx("--fai-idx", paths[0], "--gzi-idx", paths[1], os.path.abspath(text.temporary))
+        except pysam.utils.SamtoolsError:
+            raise InputError(
+                f"{text.name}: samtools cannot index this text (uneven lines, or not FASTA or FASTQ)"
+            ) from None
+        finally:
+            pysam.set_verbosity(verbosity)
+        for path, index in zip(paths, (fai, gzi), strict=True):
+            if index:
+                with open(path, "rb") as built:
+                    index.write(built.read())
+
+
+@contextmanager
+def written_as_samtools(target: Output, index: bool) -> Iterator[Callable[[bytes], object]]:
+    """A function that writes to `target`: as BGZF if its name asks for that, and with its indexes if wanted."""
+    is_bgzf, held = target.name.endswith((".gz", ".bgz", ".bgzf")), bytearray()
+
+    def write_blocks(text: bytes) -> None:
+        held.extend(text)
+        whole = len(held) - len(held) % _BGZF_TEXT
+        target.write(_bgzf_blocks(bytes(held[:whole])))
+        del held[:whole]
+
+    yield write_blocks if is_bgzf else target.write
+    if is_bgzf:
+        target.write(_bgzf_blocks(bytes(held)) + _BGZF_END)
+    if index and target.temporary:
+        with ExitStack() as stack:
+            paths = [target.name + suffix for suffix in ((".fai", ".gzi") if is_bgzf else (".fai",))]
+            write_indexes(target, *(stack.enter_context(Output(path, force=True, durable=False)) for path in paths))

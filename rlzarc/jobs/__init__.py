@@ -1,0 +1,1 @@
+"""Whole jobs on archives, as the commands and the public functions do them."""

@@ -1,0 +1,51 @@
+"""What an archive holds, and what its bytes are spent on."""
+
+from collections import Counter
+from typing import Any
+
+from rlzarc.decode.depths import measure_depths
+from rlzarc.decode.external import describe
+from rlzarc.decode.reads import ReadSet
+from rlzarc.decode.store import Store
+from rlzarc.format import constants
+from rlzarc.format.constants import EXTERNAL, KINDS, POOL, RESIDUES, VERSION
+
+_BASE_KINDS = constants.RESIDUES, constants.FACTORS, constants.POOL, constants.READ_BASES
+
+
+def info(store: Store) -> dict[str, Any]:
+    import numpy
+
+    streams: Counter[int] = Counter()
+    depths, factors = numpy.zeros(constants.MAXIMUM_DEPTH + 1, numpy.int64), 0
+    references = []
+    for part in store.parts:
+        streams.update({kind: sum(stream.sizes) for kind, stream in part.streams.items()})
+        measured = measure_depths(part)
+        factors += measured.factors
+        depths += numpy.bincount(numpy.frombuffer(measured.granules, numpy.uint8), minlength=len(depths))
+        if part.streams[EXTERNAL]:
+            digest, location = describe(part)
+            references.append({"location": location, "sha256": digest.hex(), "bases": part.streams[EXTERNAL].total()})
+    size = store.segments[-1].end
+    bases = sum(part.streams[RESIDUES].total() for part in store.parts)
+    bases += sum(ReadSet(store.part_of(member), member).base_count() for member in store.members if member.is_read_set)
+    named = {KINDS[kind][0].replace(" ", "_"): taken for kind, taken in streams.items() if taken}
+    return {
+        "format_version": VERSION,
+        "archive_bytes": size,
+        "text_bytes": sum(member.size for member in store.members),
+        "members": len(store.members),
+        "records": sum(member.records for member in store.members),
+        "bases": bases,
+        "bits_per_base": round(8 * size / bases, 4) if bases else None,
+        "sequence_bits_per_base": round(8 * sum(streams[kind] for kind in _BASE_KINDS) / bases, 4) if bases else None,
+        "factors": factors,
+        "literals": sum(part.streams[POOL].total() - part.streams[EXTERNAL].total() for part in store.parts),
+        "maximum_depth": int(depths.nonzero()[0].max(initial=0)),
+        "mean_depth": round(float(depths @ numpy.arange(len(depths)) / max(1, depths.sum())), 2),
+        "parts": len(store.parts),
+        "segments": len(store.segments),
+        "streams": named | {"container": size - streams.total()},
+        "external_references": references,
+    }

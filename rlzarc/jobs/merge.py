@@ -1,0 +1,43 @@
+"""Joining archives without recoding them."""
+
+import os
+from collections.abc import Callable, Iterable
+from typing import IO
+
+from rlzarc._member import Member
+from rlzarc.decode.store import Store, open_store
+from rlzarc.errors import DamagedArchiveError, InputError
+from rlzarc.jobs.pack import Path, Summary, open_archive_output
+from rlzarc.jobs.verify import container_faults
+
+_COPY_STEP = 1 << 22
+
+
+def copy_segments(store: Store, write: Callable[[bytes], object]) -> int:
+    """All committed bytes, once their checksums are seen to hold."""
+    for fault in container_faults(store):
+        raise DamagedArchiveError(fault)
+    end = store.segments[-1].end
+    for offset in range(0, end, _COPY_STEP):
+        write(store.source.read(offset, min(_COPY_STEP, end - offset)))
+    return end
+
+
+def merge(archives: Iterable[Path], output: Path | IO[bytes], *, force: bool = False) -> Summary:
+    """Writes an archive that has each of these as its own parts, as `rlzarc merge` does."""
+    paths = [os.fspath(archive) for archive in archives]
+    if not paths:
+        raise InputError("there are no archives to merge")
+    members: list[Member] = []
+    origins: dict[str, str] = {}
+    size = 0
+    with open_archive_output(output, force, paths) as target:
+        for path in paths:
+            with open_store(path) as store:
+                for member in store.members:
+                    if earlier := origins.get(member.sample) or origins.get(member.name):
+                        raise InputError(f"{path}: sample {member.sample!r} is in {earlier} too; drop one with repack")
+                origins |= {name: path for member in store.members for name in (member.name, member.sample)}
+                members += store.members
+                size += copy_segments(store, target.write)
+    return Summary(members, size)

@@ -1,0 +1,99 @@
+"""Making an archive."""
+
+import errno
+import os
+from collections.abc import Iterable, Sequence
+from typing import IO, NamedTuple
+
+from rlzarc._member import Member
+from rlzarc._progress import Progress
+from rlzarc._workers import Workers
+from rlzarc.encode.packer import Entry, Options, Packer
+from rlzarc.encode.settings import DEFAULT_LEVEL, Settings
+from rlzarc.errors import InputError
+from rlzarc.io import alignments
+from rlzarc.io.names import ARCHIVE_SUFFIX, name_inputs, plain_name
+from rlzarc.io.outputs import Output, refuse_same_file
+
+Path = str | os.PathLike[str]
+
+
+class Summary(NamedTuple):
+    """What a job wrote: the members, and the bytes that they take in the archive."""
+
+    members: Sequence[Member]
+    archive_size: int
+
+    @property
+    def text_size(self) -> int:
+        return sum(member.size for member in self.members)
+
+
+def plan_entries(inputs: Path | Iterable[Path], options: Options) -> list[Entry]:
+    """Names the inputs, and refuses at once what would otherwise fail hours into the work."""
+    paths = [os.fspath(inputs)] if isinstance(inputs, (str, os.PathLike)) else [os.fspath(path) for path in inputs]
+    if not paths:
+        raise InputError("there are no files to pack")
+    if options.paired and len(paths) % 2:
+        raise InputError(f"{paths[-1]}: has no mate; --paired takes the files two by two")
+    if [*paths, options.reference].count("-") > 1:
+        raise InputError("stdin can be read only once")
+    if not options.embed and not (options.reference and os.path.isfile(options.reference)):
+        raise InputError("--no-embed needs a --reference that is a file")
+    for path in [*paths, *filter(None, [options.reference])]:
+        if path != "-" and os.stat(path) and os.path.isdir(path):
+            raise IsADirectoryError(errno.EISDIR, "is a folder; name the files in it", path)
+    stored = [alignments.SUFFIX.sub(".fastq", path) if options.to_fastq else path for path in paths]
+    return [Entry(path, *names) for path, names in zip(paths, name_inputs(stored), strict=True)]
+
+
+def stored_size(entries: Iterable[Entry]) -> int | None:
+    paths = [str(entry.location) for entry in entries]
+    return sum(map(os.path.getsize, paths)) if all(map(os.path.isfile, paths)) else None
+
+
+def default_output(paths: Sequence[str]) -> str:
+    if len(paths) != 1:
+        raise InputError("several files need a name for their archive; give it with -o")
+    return "-" if paths[0] == "-" else plain_name(paths[0]) + ARCHIVE_SUFFIX
+
+
+def open_archive_output(output: Path | IO[bytes], force: bool, inputs: Iterable[str | None]) -> Output:
+    target = os.fspath(output) if isinstance(output, (str, os.PathLike)) else output
+    if isinstance(target, str):
+        refuse_same_file(target, filter(None, inputs))
+    opened = Output(target, force=force)
+    if opened.isatty():
+        raise InputError(f"{opened.name}: an archive is never written to a terminal; redirect it, or use -o")
+    return opened
+
+
+def pack(
+    inputs: Path | Iterable[Path],
+    output: Path | IO[bytes] | None = None,
+    *,
+    level: int = DEFAULT_LEVEL,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    reference: Path | None = None,
+    embed: bool = True,
+    paired: bool = False,
+    to_fastq: bool = False,
+    force: bool = False,
+    progress: bool = False,
+) -> Summary:
+    """Packs files into a new archive, as `rlzarc pack` does. One input may leave `output` to its own name."""
+    options = Options(Settings(level, memory), os.fspath(reference) if reference else None, embed, paired, to_fastq)
+    entries = plan_entries(inputs, options)
+    paths = [str(entry.location) for entry in entries]
+    with (
+        open_archive_output(output or default_output(paths), force, [*paths, options.reference]) as target,
+        Workers(threads) as workers,
+        Progress(progress, stored_size(entries)) as bar,
+    ):
+        packer = Packer(target.write, workers, options)
+        packer.add(entries, bar.advance)
+        packer.finish()
+        if len(entries) == 1:  # The archive of a private file stays private.
+            target.set_attributes(packer.members[0].mode, packer.members[0].modified)
+    return Summary(packer.members, packer.size)

@@ -1,0 +1,127 @@
+"""Moving an archive from one external reference to another.
+
+Only the old reference is matched, against the new one. The samples' copies are then sent through that parse, as
+in "transitive differences". What they need of the old reference and the new one lacks is stored once, before them.
+"""
+
+import os
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import IO
+
+import numpy
+
+from rlzarc._native.kernels import copy_bases
+from rlzarc._progress import Progress
+from rlzarc._workers import Workers
+from rlzarc.decode.depths import factor_reader
+from rlzarc.decode.external import find_reference
+from rlzarc.decode.part import Part
+from rlzarc.decode.store import open_store
+from rlzarc.encode.bases import CHUNK, BaseWriter
+from rlzarc.encode.packer import Options, Packer
+from rlzarc.encode.part import PartWriter
+from rlzarc.encode.paths import BaseMap, Numbers, make_path, path_lengths, path_of_factors, split_copies
+from rlzarc.encode.settings import DEFAULT_LEVEL, Settings
+from rlzarc.errors import InputError
+from rlzarc.format.constants import EXTERNAL, READ_NAMES
+from rlzarc.format.writer import SegmentWriter
+from rlzarc.io.references import ExternalReference
+from rlzarc.jobs.pack import Path, Summary, open_archive_output
+from rlzarc.jobs.repack import add_members
+
+_STEP = 1 << 22
+# What the new reference lacks is kept or dropped in pieces of this size.
+_NOVEL_PIECE = 1 << 10
+
+
+def rebase(
+    archive: Path,
+    output: Path | IO[bytes],
+    *,
+    reference: Path,
+    old_reference: Path | None = None,
+    level: int = DEFAULT_LEVEL,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    force: bool = False,
+) -> Summary:
+    """Writes an archive that needs `reference` in place of its present one, as `rlzarc rebase` does."""
+    settings, new_path = Settings(level, memory), os.fspath(reference)
+    with open_store(archive, old_reference) as store:
+        moving = [part for part in store.parts if part.streams[EXTERNAL]]
+        if not moving:
+            raise InputError(f"{store.name}: has no external reference; such an archive comes from pack --no-embed")
+        needed = [os.fspath(archive), new_path, *map(find_reference, moving)]
+        with open_archive_output(output, force, needed) as target, Workers(threads) as workers:
+            new = ExternalReference(new_path)
+            fits = all(new.count + 2 * part.base_count <= settings.window for part in store.parts)
+            # Reads are placed by position, not by factors, so there is nothing of theirs to compose.
+            if not fits or any(part.streams[READ_NAMES] for part in store.parts):
+                packer = Packer(target.write, workers, Options(settings, new_path, embed=False))
+                add_members(packer, store, store.members, workers, Progress(False, None))
+                packer.finish()
+                return Summary(packer.members, packer.size)
+            size = 0
+            for part in store.parts:
+                writer = PartWriter(SegmentWriter(target.write), workers, settings)
+                writer.add_external_reference(new)
+                _move_part(part, new, writer, workers, settings)
+                size += writer.segment.size
+            return Summary(store.members, size)
+
+
+def _move_part(part: Part, new: ExternalReference, writer: PartWriter, workers: Workers, settings: Settings) -> None:
+    old, old_count = part.external_bases or b"", part.streams[EXTERNAL].total()
+    table = _parse_old(old, old_count, new, workers, settings)
+    starts, lengths = numpy.append(table[:, 0], old_count), path_lengths(table, old_count)
+
+    is_used = numpy.zeros(len(starts), bool)
+    pieces = BaseMap(starts, starts, part.base_count + 1)
+    for path, _, end in _paths(part, old_count):
+        finer, intervals = split_copies(path, end, pieces.bounds)
+        is_used[pieces.stretches[intervals[finer[:, 2] == 1]]] = True
+    kept_lengths = lengths * (is_used[:-1] & (table[:, 2] == 0))
+    kept_starts = numpy.cumsum(kept_lengths) - kept_lengths
+    kept = bytearray((int(kept_lengths.sum()) + 3) // 4)
+    for index in kept_lengths.nonzero()[0]:
+        copy_bases(kept, kept_starts[index], memoryview(old), starts[index], kept_lengths[index])
+    writer.add_reference([(bytes(kept), int(kept_lengths.sum()))])
+
+    moved = writer.bases.length - old_count
+    shifts = numpy.where(table[:, 2], table[:, 1], new.count + kept_starts - table[:, 0])
+    old_to_new = BaseMap(starts, numpy.append(shifts, moved), part.base_count + 1)
+    reader = part.new_reader(streaming=True)
+    for path, start, end in _paths(part, old_count):
+        writer.bases.add_path(reader.read(start, end - start), end - start, old_to_new.compose(path, end, moved))
+    writer.copy_upper_layers(part, moved)
+    writer.finish()
+
+
+def _paths(part: Part, first: int) -> Iterator[tuple[Numbers, int, int]]:
+    reader = factor_reader(part)
+    for start in range(first, part.base_count, _STEP):
+        end = min(start + _STEP, part.base_count)
+        yield path_of_factors(reader.factors(start, end), start), start, end
+
+
+def _parse_old(old: bytes, count: int, new: ExternalReference, workers: Workers, settings: Settings) -> Numbers:
+    """The old reference, from position 0, as copies from the new one alone and short stretches of literals."""
+    if not count:
+        return numpy.zeros((0, 3), numpy.int64)
+    scratch = BaseWriter(SegmentWriter(len), workers, settings)
+    scratch.add_external(new.packed, new.count)
+    scratch.history.append(old, count, b"")
+    # No chunk is committed, so none can copy from another.
+    bounds = [new.count, *range((new.count // CHUNK + 1) * CHUNK, new.count + count, CHUNK), new.count + count]
+    chunks = workers.in_order(workers.submit(scratch.history.parse, *pair) for pair in pairwise(bounds))
+    path = path_of_factors(b"".join(chunk.factors for chunk in chunks), 0)
+
+    sources = path[:, 0] + path[:, 1]
+    is_copy = (path[:, 2] == 1) & (sources >= -new.count) & (sources + path_lengths(path, count) <= new.count)
+    path = make_path(path[:, 0], path[:, 1], is_copy)
+    grid = numpy.arange(0, count, _NOVEL_PIECE)
+    cuts = numpy.union1d(path[:, 0], grid[path[numpy.searchsorted(path[:, 0], grid, "right") - 1, 2] == 0])
+    finer: Numbers = path[numpy.searchsorted(path[:, 0], cuts, "right") - 1]
+    finer[:, 0] = cuts
+    return finer

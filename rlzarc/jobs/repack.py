@@ -1,0 +1,88 @@
+"""Packing the members of an archive again."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO
+
+from rlzarc._member import Member
+from rlzarc._progress import Progress
+from rlzarc._workers import Workers
+from rlzarc.decode.external import find_reference
+from rlzarc.decode.part import Part
+from rlzarc.decode.store import Store, open_store
+from rlzarc.decode.text import TextDecoder, TextReader
+from rlzarc.encode.packer import Entry, Options, Packer
+from rlzarc.encode.settings import DEFAULT_LEVEL, Settings
+from rlzarc.errors import InputError
+from rlzarc.format.constants import EXTERNAL, FIRST_MATE, RESIDUES
+from rlzarc.io.names import numbered
+from rlzarc.jobs.pack import Path, Summary, open_archive_output
+
+_STEP = 1 << 22
+
+
+def repack(
+    archive: Path,
+    output: Path | IO[bytes],
+    *,
+    drop: Iterable[str] = (),
+    level: int = DEFAULT_LEVEL,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    reference: Path | None = None,
+    embed: bool = False,
+    force: bool = False,
+    progress: bool = False,
+) -> Summary:
+    """Writes a new archive without the samples in `drop`, as `rlzarc repack` does.
+
+    An external reference, which `reference` may locate, stays external unless `embed` is set.
+    """
+    with open_store(archive, reference) as store:
+        names = [drop] if isinstance(drop, str) else list(drop)
+        dropped = {member._number for member in store.select(names)} if names else set()
+        kept = [member for member in store.members if member._number not in dropped]
+        if not kept:
+            raise InputError(f"{store.name}: no sample would be left")
+        external = next((part for part in store.parts if part.streams[EXTERNAL]), None)
+        options = Options(Settings(level, memory), find_reference(external) if external else None, embed)
+        with (
+            open_archive_output(output, force, [os.fspath(archive), options.reference]) as target,
+            Workers(threads) as workers,
+            Progress(progress, sum(member.size for member in kept)) as bar,
+        ):
+            packer = Packer(target.write, workers, options)
+            if not dropped and not external and any(member.is_read_set for member in kept):
+                packer.part.add_reference(piece for part in store.parts for piece in _unlisted_bases(part))
+            add_members(packer, store, kept, workers, bar)
+            packer.finish()
+    return Summary(packer.members, packer.size)
+
+
+def add_members(packer: Packer, store: Store, members: Sequence[Member], workers: Workers, bar: Progress) -> None:
+    """Mates stay together, and names that joined archives share are told apart."""
+    decoder = TextDecoder(store, workers)
+    names, samples = (
+        numbered([member.name for member in members]),
+        numbered([member.sample for member in members]),
+    )
+    entries = [
+        Entry(TextReader(member.name, decoder.text(member)), name, sample, True, (member.mode, member.modified))
+        for member, name, sample in zip(members, names, samples, strict=True)
+    ]
+    index = 0
+    while index < len(members):
+        following = members[index + 1]._number if index + 1 < len(members) else None
+        count = 2 if members[index]._mate == FIRST_MATE and following == members[index]._number + 1 else 1
+        packer.add(entries[index : index + count], bar.advance, paired=count == 2)
+        index += count
+
+
+def _unlisted_bases(part: Part) -> Iterator[tuple[bytes, int]]:
+    """The bases of no record: a given reference, and what was grown from reads. Reads are small only beside them."""
+    reader, start = part.new_reader(), 0
+    frames = (part.residue_frame(number) for number in range(len(part.streams[RESIDUES])))
+    for end, count in [*((frame.base_start, frame.base_count) for frame in frames), (part.base_count, 0)]:
+        for at in range(start, end, _STEP):
+            yield reader.read(at, min(_STEP, end - at)), min(_STEP, end - at)
+        start = end + count
