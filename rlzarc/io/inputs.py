@@ -9,9 +9,9 @@ import stat
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from typing import IO, Protocol, Self
+from typing import IO, Protocol, Self, cast
 
-from isal import igzip, igzip_lib, isal_zlib
+from isal import igzip, isal_zlib
 
 from rlzarc.errors import InputError, RlzarcWarning
 from rlzarc.format.zstd import zstandard
@@ -20,6 +20,7 @@ _BLOCK = 1 << 20
 _FRONT_SIZE = 32
 _BGZF = re.compile(rb"\x1f\x8b\x08\x04.{8}BC\x02\x00", re.DOTALL)
 _BGZF_END = bytes.fromhex("1b0003000000000000000000")
+_FAILURES = OSError, cast(type[Exception], isal_zlib.error), lzma.LZMAError, zstandard.ZstdError
 _SIGNATURES = {
     "gzip": rb"\x1f\x8b\x08",
     "bzip2": rb"BZh[1-9](1AY&SY|\x17\x72\x45\x38\x50\x90)",
@@ -177,7 +178,7 @@ class Input:
                 yield from iter(lambda: text.read(_BLOCK), b"")
         except EOFError:
             raise InputError(f"{self.name}: the {self.compression} data is truncated") from None
-        except (OSError, igzip_lib.IsalError, lzma.LZMAError, zstandard.ZstdError) as error:
+        except _FAILURES as error:
             if isinstance(error, OSError) and error.errno:
                 raise OSError(error.errno, error.strerror, self.name) from None
             raise InputError(f"{self.name}: the {self.compression} data is damaged ({error})") from None

@@ -130,7 +130,8 @@ def wrap_lines(bytes residues, size_t width):
     """With a line feed after each `width` of them, and after the last."""
     cdef size_t count = len(residues)
     cdef layout_step[2] steps
-    cdef layout text = layout(steps, 1, 0)
+    cdef layout text
+    text.steps, text.count = &steps[0], 1
     if not count or not width:
         return residues + b"\n" * (count > 0)
     steps[0] = layout_step(0, 0, min(width, count), b"\n", 1, OPERATION_RESIDUES)
