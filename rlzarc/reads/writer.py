@@ -12,6 +12,8 @@ from rlzarc.reads.reference import IndexedReference, Placer
 DEFAULT_MEMORY = 4 << 30
 
 _LEAST_BLOCK_SIZE = 1 << 12
+_LONG_READ = 1000
+_STATIC, _FAST, _NORMAL, _BEST = range(4)
 
 
 class EncodedBlock(NamedTuple):
@@ -41,7 +43,7 @@ def settings_for(level: int, memory: int) -> Settings:
     best = level >= 7
     window_size = min((256 if best else 100) << 20, memory // 8)
     return Settings(
-        quality_model=(0, 1, 1, 2, 2, 2, 3, 3, 3)[level - 1],
+        quality_model=_BEST if best else _NORMAL if level >= 4 else _FAST if level >= 2 else _STATIC,
         grows_reference=level > 1,
         block_size=max(min((24 if best else 9) << 20, window_size // 4), _LEAST_BLOCK_SIZE),
         window_size=window_size,
@@ -87,6 +89,8 @@ def encode_read_set(
 
 
 def _encode(batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int) -> EncodedBlock:
+    if quality_model == _NORMAL and batch.base_count > _LONG_READ * sum(batch.read_counts):
+        quality_model = _FAST  # What the two further contexts capture is peculiar to short reads.
     bases = batch.encode_bases(seeds)
     parts = [batch.encode_qualities(mate, quality_model) for mate in range(len(batch.read_counts))]
     prefix = len(parts[0]).to_bytes(4, "little") if len(parts) == 2 else b""

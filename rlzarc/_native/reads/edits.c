@@ -8,32 +8,37 @@ enum { SUBSTITUTION, INSERTION, DELETION, STOP, MATCH };
 #define EVENT_REVERSED 8
 #define HISTORY_SHIFT 4
 
+#define SITE_MASK ((1 << SITE_TABLE_BITS) - 1)
 #define FIRST_WINDOW 256
+#define LONGEST_RUN 32
+
+/* From this density on, edits are too close together for runs to help. */
+#define NOISY 4096
 
 typedef struct {
     site start, end;
     uint8_t codes[LARGEST_WINDOW];
 } window;
 
-static status fill_window(window *view, segment_source source, site start, uint32_t size) {
+static status fill_window(window *view, segment_source source, site start, uint32_t size, bool reversed) {
     view->start = start;
-    view->end = start < 0 ? MIN(start + size, 0) : start + size;
-    size = (uint32_t)(view->end - start);
-    uint64_t first = (uint64_t)(start < 0 ? -view->end : start);
-    uint32_t count = first < source.length ? (uint32_t)MIN(size, source.length - first) : 0;
+    view->end = start + size;
+    site low = reversed ? -view->end : start, high = low + size;
+    site first = MAX(low, 0), stop = MIN(high, (site)source.length);
     memset(view->codes, 0, size);
-    if (!count) return STATUS_OK;
+    if (first >= stop) return STATUS_OK;
 
-    uint8_t *to = start < 0 ? view->codes + size - count : view->codes;
+    uint32_t count = (uint32_t)(stop - first);
+    uint8_t *to = view->codes + (reversed ? high - stop : first - low);
     if (!source.reference) {
         const uint8_t *from = source.mate_codes + first;
-        for (uint32_t i = 0; i < count; i++) to[i] = start < 0 ? 3 - from[count - 1 - i] : from[i];
+        for (uint32_t i = 0; i < count; i++) to[i] = reversed ? 3 - from[count - 1 - i] : from[i];
         return STATUS_OK;
     }
     uint8_t packed[LARGEST_WINDOW / 4 + PACKED_SLACK];
     memset(packed, 0, count / 4 + PACKED_SLACK);
-    TRY(source.reference->read(source.reference->owner, first, count, packed));
-    if (start < 0) bases_reverse_in_place(packed, 0, count);
+    TRY(source.reference->read(source.reference->owner, (uint64_t)first, count, packed));
+    if (reversed) bases_reverse_in_place(packed, 0, count);
     uint32_t done = 0;
     for (; done + 8 <= count; done += 8) {
         uint64_t word = packed[done / 4] | (uint64_t)packed[done / 4 + 1] << 32;
@@ -44,21 +49,48 @@ static status fill_window(window *view, segment_source source, site start, uint3
     return STATUS_OK;
 }
 
-/* From 0, for a site with no edit so far, to 9. */
+/* From 0, for a site with no edit so far, to 9: whether the last visit was an edit, whether several were, and
+ * whether the edit says anything about this direction. */
 static inline unsigned site_class(unsigned seen, bool reversed) {
-    unsigned history = seen >> HISTORY_SHIFT;
-    if (!history) return seen != 0;
-    bool applies = (seen & EVENT_MASK) <= 4 || reversed == (bool)(seen & EVENT_REVERSED);
-    return 2 + (history & 1) + 2 * ((history & (history - 1)) != 0) + 4 * applies;
+    static const uint8_t by_history[16] = {1, 3, 2, 5, 2, 5, 4, 5, 2, 5, 4, 5, 4, 5, 4, 5};
+    unsigned history = seen >> HISTORY_SHIFT, applies = (reversed ? 0xff1f : 0x1fff) >> seen % 16 & (history != 0);
+    return by_history[history] - !seen + 4 * applies;
 }
 
 static inline unsigned density_class(uint32_t density) { return MIN(top_bit(density >> 7 | 1), 7); }
 
-static inline unsigned planned_step(const read_state *read, segment_script *script, unsigned expected) {
+/* How many sites in a row, up to `limit`, had no edit in their last four visits. */
+static inline unsigned quiet_sites(const uint8_t *sites, size_t index, bool reversed, unsigned limit) {
+    unsigned count = 0;
+    if (index < LONGEST_RUN || index > SITE_MASK - LONGEST_RUN) {
+        while (count < limit && !(sites[(reversed ? index - count : index + count) & SITE_MASK] >> HISTORY_SHIFT))
+            count++;
+        return count;
+    }
+    for (; count < limit; count += 8) {
+        uint64_t word = reversed ? __builtin_bswap64(load_word(sites + index - count - 7)) : load_word(sites + index + count);
+        word &= 0xf0f0f0f0f0f0f0f0ull;
+        if (word) return MIN(count + (unsigned)__builtin_ctzll(word) / 8, limit);
+    }
+    return limit;
+}
+
+/* How many of the next `limit` steps the encoder will take as matches. */
+static inline unsigned planned_matches(const read_state *read, const segment_script *script, const uint8_t *expected,
+                                       unsigned limit) {
+    const uint8_t *codes = read->codes + read->done, *marks = read->marks + read->done;
+    limit = MIN(limit, script->end - read->done);
+    if (script->indels != script->indels_end) limit = MIN(limit, *script->indels / 2 - read->done);
+    unsigned count = 0;
+    while (count + 8 <= limit && load_word(codes + count) == load_word(expected + count)) count += 8;
+    while (count < limit && (codes[count] == expected[count] || marks[count] == MARK_NOT_A_BASE)) count++;
+    return count;
+}
+
+static inline unsigned planned_edit(const read_state *read, segment_script *script) {
     if (read->done == script->end) return STOP;
-    if (script->indels != script->indels_end && *script->indels / 2 == read->done)
-        return *script->indels++ % 2 ? DELETION : INSERTION;
-    return read->codes[read->done] == expected || read->marks[read->done] == MARK_NOT_A_BASE ? MATCH : SUBSTITUTION;
+    if (script->indels == script->indels_end || *script->indels / 2 != read->done) return SUBSTITUTION;
+    return *script->indels++ % 2 ? DELETION : INSERTION;
 }
 
 static inline void put_base(read_state *read, unsigned code, unsigned mark) {
@@ -67,65 +99,124 @@ static inline void put_base(read_state *read, unsigned code, unsigned mark) {
     read->done++;
 }
 
-ALWAYS_INLINE status code_steps(coder *stream, edit_model *model, read_state *read, segment_source source, site *at,
-                                site likely_end, segment_script script) {
-    window view;
-    view.start = view.end = *at;
-    uint8_t *sites = model->sites, unshared;
-    bool reversed = *at < 0;
-    unsigned last_step = MATCH, last_code = 0, next_window = FIRST_WINDOW;
-    while (read->done < read->length) {
-        if (*at == view.end) {
-            TRY(fill_window(&view, source, *at, MIN(next_window, read->length - read->done)));
-            next_window = MIN(2 * next_window, LARGEST_WINDOW);
-        }
-        unsigned expected = view.codes[*at - view.start];
-        unshared = 0;
-        uint8_t *memory = source.reference ? &sites[(reversed ? ~*at : *at) & ((1 << SITE_TABLE_BITS) - 1)] : &unshared;
-        unsigned seen = *memory, place = *at == likely_end ? 10 : site_class(seen, reversed);
-        unsigned recent = last_step != MATCH ? 2 + last_step : expected == last_code;
-        unsigned step = is_decoding(stream) ? MATCH : planned_step(read, &script, expected);
-        counter *edited = &model->edited[place][density_class(read->density)][recent][MIN((read->done + 40) / 48, 3)];
-        read->density -= read->density >> 6;
-        if (!code_bit(stream, edited, step != MATCH)) {
-            *memory = (uint8_t)((seen & 15) | (seen & 0x70) << 1);
-            put_base(read, last_code = expected, last_step == DELETION ? MARK_AFTER_DELETION : MARK_MATCH);
-            last_step = MATCH;
-            ++*at;
-            continue;
-        }
+/* The state of a segment. It is a copy, so that it can stay in registers while bytes are stored. */
+typedef struct {
+    coder stream;
+    read_state read;
+    segment_script script;
+    edit_model *model;
+    uint8_t *sites;
+    site at, likely_end;
+    bool reversed;
+    unsigned last_step, last_code;
+} walker;
 
-        unsigned event = seen & EVENT_MASK, flip = reversed ? 3 : 0, code = read->codes[read->done];
-        step = code_symbol(stream, model->kinds[place][event > 4 ? event - 3 : event > 0][recent], 2, step);
-        if (step == SUBSTITUTION) {
-            unsigned hint = event - 1 < 4 ? (event - 1) ^ flip : 4;
-            put_base(read, last_code = code_symbol(stream, model->substitutes[expected][hint], 2, code),
-                     MARK_SUBSTITUTED);
-        } else if (step == INSERTION) {
-            put_base(read, last_code = code_symbol(stream, model->inserts[expected][last_code], 2, code), MARK_INSERTED);
+static inline size_t site_index(const walker *walk) { return (walk->reversed ? ~walk->at : walk->at) & SITE_MASK; }
+
+static inline unsigned cycle_class(const walker *walk) { return MIN((walk->read.done + 32) / 64, 3); }
+
+static inline unsigned place_class(const walker *walk, unsigned seen) {
+    return walk->at == walk->likely_end ? 10 : site_class(seen, walk->reversed);
+}
+
+static inline unsigned recent_class(const walker *walk, unsigned expected) {
+    return walk->last_step != MATCH ? 2 + walk->last_step : expected == walk->last_code;
+}
+
+/* The number of steps that are coded at once from here, or 0. */
+ALWAYS_INLINE unsigned run_size(const walker *walk) {
+    if (walk->read.density >= NOISY || walk->last_step != MATCH) return 0;
+    unsigned limit = MIN(LONGEST_RUN, walk->read.length - walk->read.done);
+    limit = (unsigned)MIN(limit, (uint64_t)walk->likely_end - (uint64_t)walk->at);
+    return quiet_sites(walk->sites, site_index(walk), walk->reversed, limit);
+}
+
+/* Returns the number of matches, which is less than `size` if an edit follows. */
+ALWAYS_INLINE unsigned code_run(walker *walk, const uint8_t *expected, unsigned size) {
+    read_state *read = &walk->read;
+    unsigned count = is_decoding(&walk->stream) ? 0 : planned_matches(read, &walk->script, expected, size);
+    counter *clean = &walk->model->clean[top_bit(size)][density_class(read->density)][cycle_class(walk)];
+    if (code_bit(&walk->stream, clean, count == size)) {
+        count = size;
+    } else {
+        unsigned width = top_bit(2 * size - 1);
+        count = code_symbol(&walk->stream, walk->model->offsets[size - 1][!read->done], width, count);
+        count = MIN(count, size - 1);
+    }
+    memcpy(read->codes + read->done, expected, count);
+    if (count) walk->last_code = expected[count - 1];
+    read->density -= read->density * count >> 6;
+    read->done += count;
+    walk->at += count;
+    return count;
+}
+
+/* Returns whether the step is a match. */
+ALWAYS_INLINE bool code_step(walker *walk, const uint8_t *expected) {
+    read_state *read = &walk->read;
+    uint8_t *memory = &walk->sites[site_index(walk)];
+    unsigned seen = *memory, code = *expected;
+    bool matches = !is_decoding(&walk->stream) && planned_matches(read, &walk->script, expected, 1);
+    counter *by_cycle = walk->model->edited[place_class(walk, seen)][density_class(read->density)][recent_class(walk, code)];
+    if (code_bit(&walk->stream, &by_cycle[cycle_class(walk)], !matches)) return false;
+    *memory = (uint8_t)((seen & 15) | (seen & 0x70) << 1);
+    put_base(read, code, walk->last_step == DELETION ? MARK_AFTER_DELETION : MARK_MATCH);
+    read->density -= read->density >> 6;
+    walk->last_code = code;
+    walk->last_step = MATCH;
+    walk->at++;
+    return true;
+}
+
+ALWAYS_INLINE unsigned code_edit(walker *walk, unsigned expected) {
+    read_state *read = &walk->read;
+    edit_model *model = walk->model;
+    uint8_t *memory = &walk->sites[site_index(walk)];
+    unsigned seen = *memory, event = seen & EVENT_MASK, flip = walk->reversed ? 3 : 0, code = read->codes[read->done];
+    counter *kinds = model->kinds[place_class(walk, seen)][event > 4 ? event - 3 : event > 0][recent_class(walk, expected)];
+    unsigned step = code_symbol(&walk->stream, kinds, 2, is_decoding(&walk->stream) ? 0 : planned_edit(read, &walk->script));
+    if (step == SUBSTITUTION || step == INSERTION) {
+        unsigned hint = event - 1 < 4 ? (event - 1) ^ flip : 4;
+        counter *tree = step == SUBSTITUTION ? model->substitutes[expected][hint] : model->inserts[expected][walk->last_code];
+        walk->last_code = code_symbol(&walk->stream, tree, 2, code);
+        put_base(read, walk->last_code, step == SUBSTITUTION ? MARK_SUBSTITUTED : MARK_INSERTED);
+    }
+    event = step == SUBSTITUTION ? 1 + (walk->last_code ^ flip) : 4 + step;
+    *memory = (uint8_t)(event | walk->reversed * EVENT_REVERSED | (seen & 0x70) << 1 | 1 << HISTORY_SHIFT);
+    if (step == STOP) return step;
+    read->density += 1024 - (read->density >> 6);
+    walk->at += step != INSERTION;
+    return walk->last_step = step;
+}
+
+ALWAYS_INLINE status code_steps(walker *walk, segment_source source) {
+    window view;
+    view.start = view.end = walk->at;
+    read_state *read = &walk->read;
+    for (uint32_t window_size = FIRST_WINDOW; read->done < read->length;) {
+        unsigned size = run_size(walk);
+        if (walk->at + MAX(size, 1) > view.end) {
+            TRY(fill_window(&view, source, walk->at, MIN(window_size, read->length - read->done + 8), walk->reversed));
+            window_size = MIN(2 * window_size, LARGEST_WINDOW);
         }
-        event = step == SUBSTITUTION ? 1 + (last_code ^ flip) : 4 + step;
-        *memory = (uint8_t)(event | reversed * EVENT_REVERSED | (seen & 0x70) << 1 | 1 << HISTORY_SHIFT);
+        const uint8_t *expected = view.codes + (walk->at - view.start);
+        if (size ? code_run(walk, expected, size) == size : code_step(walk, expected)) continue;
+        unsigned step = code_edit(walk, view.codes[walk->at - view.start]);
         if (step == STOP) break;
         if (step == DELETION && ++read->deletions > read->length) return STATUS_BAD_COUNT;
-        read->density += 1024;
-        *at += step != INSERTION;
-        last_step = step;
     }
     return STATUS_OK;
 }
 
 status code_segment(coder *stream, edit_model *model, read_state *read, segment_source source, site *at,
                     site likely_end, segment_script script) {
-    /* Copies that no byte store can alias stay in registers. */
-    coder local_stream = *stream;
-    read_state local_read = *read;
-    site local_at = *at;
-    status result = code_steps(&local_stream, model, &local_read, source, &local_at, likely_end, script);
-    if (result == STATUS_OK && local_read.done == read->done) result = STATUS_BAD_COUNT;
-    *stream = local_stream;
-    *read = local_read;
-    *at = local_at;
+    walker walk = {*stream, *read, script, model, model->sites[!source.reference], *at, likely_end, *at < 0, MATCH, 0};
+    /* The same call twice, so that each direction is compiled without the other's branches. */
+    status result = is_decoding(&walk.stream) ? code_steps(&walk, source) : code_steps(&walk, source);
+    if (result == STATUS_OK && walk.read.done == read->done) result = STATUS_BAD_COUNT;
+    *stream = walk.stream;
+    *read = walk.read;
+    *at = walk.at;
     return result;
 }
 

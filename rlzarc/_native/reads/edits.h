@@ -26,7 +26,8 @@ typedef struct {
 
 /* Starts zeroed. */
 typedef struct {
-    uint8_t sites[1 << SITE_TABLE_BITS]; /* What earlier reads did at each position. */
+    uint8_t sites[2][1 << SITE_TABLE_BITS]; /* What earlier reads did at each position of either source. */
+    counter clean[6][8][4], offsets[32][2][32];
     counter edited[11][8][5][4], kinds[11][5][5][4], substitutes[4][5][4], inserts[4][4][4];
     uint8_t followers[2 << 2 * LITERAL_ORDER]; /* The base that last followed each run of literals. */
     counter literals[16][4][16][4];

@@ -3,18 +3,57 @@
 #include <stdlib.h>
 
 #define MOST_CONTEXTS 12
-#define ODDS_LIMIT 1536 /* Log odds of 12, in 128ths. */
+#define GROUP_NODES 7
 #define LEAF 128
+#define ODDS_STEPS 2048
 #define KMER_CONTEXT_BITS 14
+#define STAGES 32
+#define STAGE_USES 128
+#define FIRST_SHIFT 7
+
+/* The weights of a group of nodes, as log odds in 1024ths, and in the last lane how often they were used.
+ * The compiler turns these into SSE2 or NEON, or else into scalar code with the same results. */
+typedef uint16_t lanes __attribute__((vector_size(16), aligned(8)));
+typedef int16_t signed_lanes __attribute__((vector_size(16), aligned(8)));
+
+enum { SYMBOLS = QUALITY_SYMBOLS };
+
+/* Where the rows of each context start. */
+enum {
+    LAST_TWO = 0,
+    BASES_AND_LAST = LAST_TWO + 2 * SYMBOLS * SYMBOLS,
+    AVERAGES = BASES_AND_LAST + 256 * 16,
+    CYCLE = AVERAGES + 2 * 32 * 32,
+    KMER = CYCLE + 2 * 512,
+    EDITS = KMER + (1 << KMER_CONTEXT_BITS),
+    MEAN = EDITS + 4 * MARKS * SYMBOLS,
+    BASES = MEAN + 32 * 32,
+    OLDER_TWO = BASES + 1024,
+    RUN = OLDER_TWO + SYMBOLS * SYMBOLS,
+    TAIL = RUN + 32 * SYMBOLS,
+    OUTLINE = TAIL + 16 * SYMBOLS,
+    ROWS = OUTLINE + 4096,
+};
 
 typedef struct {
-    unsigned size;
-    uint8_t splits[QUALITY_SYMBOLS];      /* A node decides whether the rank is at least this. */
-    uint8_t children[QUALITY_SYMBOLS][2]; /* A node, or LEAF + a rank. */
-    uint8_t root, shortfalls[QUALITY_SYMBOLS], coarse[QUALITY_SYMBOLS], roots[1024];
-    uint16_t chances[2 * ODDS_LIMIT], rates[COUNT_LIMIT + 1];
-    /* A weight is log odds in units of 2^-26, whose low bits count its uses. A row has one for each node. */
-    uint32_t *tables[MOST_CONTEXTS];
+    uint8_t children[2]; /* A node, or LEAF + a rank. Node n decides whether the rank is above n. */
+    uint8_t group, lane;
+    uint32_t weight;
+} tree_node;
+
+/* A row learns half as fast each time that its uses double, until the last stage. */
+typedef struct {
+    lanes noise_mask, tick;
+    int64_t shift;
+} stage;
+
+typedef struct {
+    tree_node nodes[SYMBOLS];
+    uint8_t root, group_count, shortfalls[SYMBOLS], coarse[SYMBOLS], roots[1024];
+    uint16_t chances[2 * ODDS_STEPS];
+    lanes lane_masks[GROUP_NODES];
+    stage stages[STAGES];
+    lanes *rows; /* ROWS for each group. */
 } context_model;
 
 /* What a read has shown so far. The averages are of shortfalls, in 256ths. */
@@ -35,55 +74,77 @@ static uint8_t grow_tree(context_model *model, const uint32_t *below, unsigned l
     if (high - low == 1) return (uint8_t)(LEAF + low);
     unsigned split = low + 1;
     while (split + 1 < high && below[split] + below[split + 1] < below[low] + below[high]) split++;
-    unsigned node = split - 1;
-    model->splits[node] = (uint8_t)split;
-    model->children[node][0] = grow_tree(model, below, low, split);
-    model->children[node][1] = grow_tree(model, below, split, high);
-    return (uint8_t)node;
+    model->nodes[split - 1] = (tree_node){
+        .children = {grow_tree(model, below, low, split), grow_tree(model, below, split, high)},
+        .weight = below[high] - below[low],
+    };
+    return (uint8_t)(split - 1);
 }
 
-static void prepare(context_model *model, const quality_alphabet *alphabet, unsigned contexts) {
-    unsigned size = model->size = alphabet->size;
-    uint32_t below[QUALITY_SYMBOLS + 1] = {0};
+/* Makes a group of `top` and the heaviest nodes under it, so that most qualities need only one group. */
+static void group_nodes(context_model *model, unsigned top) {
+    bool waiting[SYMBOLS] = {false};
+    uint8_t group = model->group_count++;
+    waiting[top] = true;
+    for (uint8_t lane = 0; lane < GROUP_NODES; lane++) {
+        tree_node *best = NULL;
+        for (unsigned node = 0; node < SYMBOLS; node++)
+            if (waiting[node] && (!best || model->nodes[node].weight > best->weight)) best = &model->nodes[node];
+        if (!best) return;
+        waiting[best - model->nodes] = false;
+        best->group = group;
+        best->lane = lane;
+        for (unsigned bit = 0; bit < 2; bit++)
+            if (best->children[bit] < LEAF) waiting[best->children[bit]] = true;
+    }
+    for (unsigned node = 0; node < SYMBOLS; node++)
+        if (waiting[node]) group_nodes(model, node);
+}
+
+static void prepare(context_model *model, const quality_alphabet *alphabet) {
+    unsigned size = alphabet->size;
+    uint32_t below[SYMBOLS + 1] = {0};
     for (unsigned rank = 0; rank < size; rank++) below[rank + 1] = below[rank] + alphabet->weights[rank];
     model->root = grow_tree(model, below, 0, size);
+    if (model->root < LEAF) group_nodes(model, model->root);
     for (unsigned rank = 0; rank < size; rank++) {
         model->shortfalls[rank] = (uint8_t)(255 * (below[size] - below[rank + 1]) / below[size]);
         model->coarse[rank] = (uint8_t)(size <= 16 ? rank : square_root(255 * below[rank] / below[size]));
     }
     for (unsigned value = 0; value < sizeof model->roots; value++) model->roots[value] = (uint8_t)square_root(value);
-    for (unsigned count = 0; count <= COUNT_LIMIT; count++)
-        model->rates[count] = (uint16_t)(6200000 / ((count + 56) * (contexts + 4)));
+    for (unsigned lane = 0; lane < GROUP_NODES; lane++) model->lane_masks[lane][lane] = UINT16_MAX;
+    for (unsigned i = 0; i < STAGES; i++) {
+        model->stages[i].shift = FIRST_SHIFT + top_bit(i + 1);
+        model->stages[i].noise_mask += (uint16_t)((1 << model->stages[i].shift) - 1);
+        model->stages[i].tick[GROUP_NODES] = i < STAGES - 1;
+    }
     uint64_t against = 1ull << 32;
-    for (unsigned odds = 0; odds < ODDS_LIMIT; odds++, against = against * 65026 >> 16) {
-        unsigned chance = (unsigned)((1ull << 48) / ((1ull << 32) + against));
-        model->chances[ODDS_LIMIT + odds] = (uint16_t)chance;
-        model->chances[ODDS_LIMIT - 1 - odds] = (uint16_t)(65536 - chance);
+    for (unsigned odds = 0; odds < ODDS_STEPS; odds++, against = against * 64520 >> 16) {
+        unsigned chance = (unsigned)MIN((1ull << 48) / ((1ull << 32) + against), UINT16_MAX);
+        model->chances[odds] = (uint16_t)chance;
+        model->chances[2 * ODDS_STEPS - 1 - odds] = (uint16_t)(65536 - chance);
     }
 }
 
-static size_t row_count(unsigned context, size_t size) {
-    const size_t rows[MOST_CONTEXTS] = {size * size, 2 * 512, 32 * 32,     MARKS * 4 * size, 256 * 16,  32 * 32,
-                                        1024,        1 << KMER_CONTEXT_BITS, size * size, 32 * size, 16 * size, 4096};
-    return rows[context];
-}
+static inline unsigned kmer_row(uint32_t bases) { return (bases & 0xffffff) * 0x9e3779b1u >> (32 - KMER_CONTEXT_BITS); }
 
+/* The most useful first, since a model uses only the first few. The compiler drops the work for the others. */
 ALWAYS_INLINE void choose_rows(const context_model *model, const history *past, const uint8_t *marks, uint32_t position,
                                uint32_t length, unsigned mate, unsigned rows[MOST_CONTEXTS]) {
-    unsigned size = model->size, last = past->ranks[0], left = length - position;
+    unsigned last = past->ranks[0], edited = marks[position] > MARK_LITERAL;
     unsigned neighbours = (position && marks[position - 1] > MARK_LITERAL) + 2 * (marks[position + 1] > MARK_LITERAL);
-    rows[0] = past->ranks[1] * size + last;
-    rows[1] = 2 * MIN(position, 511) + mate;
-    rows[2] = 32 * model->roots[past->slow >> 6] + model->roots[past->fast >> 6];
-    rows[3] = (4 * marks[position] + neighbours) * size + last;
-    rows[4] = 16 * (past->bases & 255) + model->coarse[last];
-    rows[5] = 32 * model->roots[past->mean >> 6] + (position < 8 ? position : MIN(7 + position / 8, 31));
-    rows[6] = past->bases & 1023;
-    rows[7] = (past->bases >> 2 & 0xffffff) * 0x9e3779b1u >> (32 - KMER_CONTEXT_BITS);
-    rows[8] = past->ranks[3] * size + past->ranks[2];
-    rows[9] = MIN(past->run, 31) * size + last;
-    rows[10] = MIN(left, 15) * size + last;
-    rows[11] = past->outline & 4095;
+    rows[0] = LAST_TWO + (edited * SYMBOLS + last) * SYMBOLS + past->ranks[1];
+    rows[1] = BASES_AND_LAST + 256 * model->coarse[last] + (past->bases & 255);
+    rows[2] = AVERAGES + 1024 * edited + 32 * model->roots[past->slow >> 6] + model->roots[past->fast >> 6];
+    rows[3] = CYCLE + 512 * mate + MIN(position, 511);
+    rows[4] = KMER + kmer_row(past->bases >> 2);
+    rows[5] = EDITS + (4 * marks[position] + neighbours) * SYMBOLS + last;
+    rows[6] = MEAN + 32 * model->roots[past->mean >> 6] + (position < 8 ? position : MIN(7 + position / 8, 31));
+    rows[7] = BASES + (past->bases & 1023);
+    rows[8] = OLDER_TWO + past->ranks[2] * SYMBOLS + past->ranks[3];
+    rows[9] = RUN + 32 * last + MIN(past->run, 31);
+    rows[10] = TAIL + 16 * last + MIN(length - position, 15);
+    rows[11] = OUTLINE + (past->outline & 4095);
 }
 
 ALWAYS_INLINE void remember(const context_model *model, history *past, unsigned rank, uint32_t position) {
@@ -97,30 +158,33 @@ ALWAYS_INLINE void remember(const context_model *model, history *past, unsigned 
     past->ranks[0] = rank;
 }
 
+/* Steps are often smaller than a weight's last bit, so they are rounded up or down by `noise`. */
 ALWAYS_INLINE unsigned code_rank(coder *stream, const context_model *model, const unsigned *rows, unsigned contexts,
-                                 unsigned rank) {
-    uint32_t *weights[MOST_CONTEXTS];
-    for (unsigned i = 0; i < contexts; i++) weights[i] = model->tables[i] + rows[i] * (model->size - 1);
+                                 uint16_t noise, unsigned rank) {
     unsigned node = model->root;
     while (node < LEAF) {
-        int64_t sum = 0;
-        for (unsigned i = 0; i < contexts; i++) sum += (int32_t)weights[i][node];
-        int64_t odds = MAX(MIN(sum >> 19, ODDS_LIMIT - 1), -ODDS_LIMIT);
-        int32_t chance = model->chances[ODDS_LIMIT + odds];
-        unsigned bit = code_with_chance(stream, (uint32_t)chance, rank >= model->splits[node]);
-        int32_t error = (int32_t)(bit << 16) - chance;
+        unsigned group = model->nodes[node].group;
+        lanes *table = model->rows + group * ROWS, sums = {0}, errors = {0};
+        for (unsigned i = 0; i < contexts; i++) sums += table[rows[i]];
+        sums >>= 4;
+        do {
+            const tree_node *here = &model->nodes[node];
+            unsigned chance = model->chances[sums[here->lane]], bit = code_with_chance(stream, chance, rank > node);
+            errors |= model->lane_masks[here->lane] & (uint16_t)(((bit << 16) - chance + 2) >> 2);
+            node = here->children[bit];
+        } while (node < LEAF && model->nodes[node].group == group);
         for (unsigned i = 0; i < contexts; i++) {
-            uint32_t weight = weights[i][node], count = weight & COUNT_LIMIT;
-            uint32_t step = (uint32_t)((error * model->rates[count] + 32768) >> 16);
-            weights[i][node] = weight + (step << COUNT_BITS) + (count < COUNT_LIMIT);
+            lanes *row = &table[rows[i]];
+            const stage *now = &model->stages[(*row)[GROUP_NODES] / STAGE_USES];
+            *row += (lanes)((signed_lanes)(errors + (now->noise_mask & noise)) >> (int)now->shift) + now->tick;
         }
-        node = model->children[node][bit];
     }
     return node - LEAF;
 }
 
 ALWAYS_INLINE status code_file(coder stream, const context_model *model, const quality_alphabet *alphabet,
-                               read_file *file, bool interleaved, unsigned contexts) {
+                               const read_file *file, bool interleaved, unsigned contexts) {
+    uint32_t noise = 0;
     for (uint32_t index = 0; index < read_count(file); index++) {
         span read = entry_at(file, index)->bases;
         const uint8_t *letters = file->letters.data + read.start, *marks = file->marks.data + read.start;
@@ -128,10 +192,12 @@ ALWAYS_INLINE status code_file(coder stream, const context_model *model, const q
         history past = {.bases = read.size ? letter_code(letters[0]) : 0};
         for (uint32_t position = 0; position < read.size; position++) {
             past.bases = past.bases << 2 | (position + 1 < read.size ? letter_code(letters[position + 1]) : 0);
-            unsigned rows[MOST_CONTEXTS];
+            if (contexts > 4) __builtin_prefetch(model->rows + KMER + kmer_row(past.bases));
+            noise = noise * 1664525 + 1013904223;
+            unsigned rows[MOST_CONTEXTS], rank = is_decoding(&stream) ? 0 : alphabet->ranks[qualities[position]];
             choose_rows(model, &past, marks, position, read.size, interleaved & index, rows);
-            unsigned rank = code_rank(&stream, model, rows, contexts, alphabet->ranks[qualities[position]]);
-            qualities[position] = alphabet->symbols[rank];
+            rank = code_rank(&stream, model, rows, contexts, (uint16_t)(noise >> 16), rank);
+            if (is_decoding(&stream)) qualities[position] = alphabet->symbols[rank];
             remember(model, &past, rank, position);
         }
         if (coder_ran_out(&stream)) return STATUS_TRUNCATED_STREAM;
@@ -139,22 +205,24 @@ ALWAYS_INLINE status code_file(coder stream, const context_model *model, const q
     return coder_finish(&stream);
 }
 
+/* With a constant count, the loops over contexts unroll. */
+ALWAYS_INLINE status code_as(quality_model kind, coder stream, const context_model *model,
+                             const quality_alphabet *alphabet, const read_file *file, bool interleaved) {
+    switch (kind) {
+    case QUALITIES_FAST: return code_file(stream, model, alphabet, file, interleaved, 4);
+    case QUALITIES_NORMAL: return code_file(stream, model, alphabet, file, interleaved, 6);
+    default: return code_file(stream, model, alphabet, file, interleaved, MOST_CONTEXTS);
+    }
+}
+
 status code_in_context(read_file *file, bool interleaved, quality_model kind, const quality_alphabet *alphabet,
                        coder stream) {
-    unsigned contexts = kind == QUALITIES_FAST ? 5 : kind == QUALITIES_NORMAL ? 8 : MOST_CONTEXTS;
-    size_t rows = 0, nodes = alphabet->size - 1;
-    for (unsigned i = 0; i < contexts; i++) rows += row_count(i, alphabet->size);
-    uint32_t *weights = calloc(rows * nodes + 1, sizeof *weights);
-    if (!weights) return STATUS_NO_MEMORY;
-    context_model model = {.tables = {weights}};
-    for (unsigned i = 1; i < contexts; i++)
-        model.tables[i] = model.tables[i - 1] + row_count(i - 1, alphabet->size) * nodes;
-    prepare(&model, alphabet, contexts);
-
-    /* With a constant count, the loops over contexts unroll. */
-    status result = contexts == 5   ? code_file(stream, &model, alphabet, file, interleaved, 5)
-                    : contexts == 8 ? code_file(stream, &model, alphabet, file, interleaved, 8)
-                                    : code_file(stream, &model, alphabet, file, interleaved, MOST_CONTEXTS);
-    free(weights);
+    context_model model = {0};
+    prepare(&model, alphabet);
+    if (!(model.rows = calloc((size_t)model.group_count * ROWS + 1, sizeof(lanes)))) return STATUS_NO_MEMORY;
+    /* The same call twice, so that each direction is compiled without the other's branches. */
+    status result = is_decoding(&stream) ? code_as(kind, stream, &model, alphabet, file, interleaved)
+                                         : code_as(kind, stream, &model, alphabet, file, interleaved);
+    free(model.rows);
     return result;
 }
