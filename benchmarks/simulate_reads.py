@@ -49,7 +49,9 @@ def simulate(genome: Bytes, qualities: list[bytes], options: argparse.Namespace)
         backward = 3 - genome[(starts + inserts - 1)[:, None] - np.arange(length)]
         flipped = random.random((count, 1)) < 0.5
         pieces = []
-        for mate, codes in enumerate([np.where(flipped, backward, forward), np.where(flipped, forward, backward)], 1):
+        for mate, codes in enumerate(
+            [np.where(flipped, backward, forward), np.where(flipped, forward, backward)], 1
+        ):
             wrong = random.random(codes.shape) < options.error_rate
             codes[wrong] = (codes[wrong] + random.integers(1, 4, wrong.sum())) % 4
             reads = zip(LETTERS[codes], random.integers(len(qualities), size=count), strict=True)
@@ -63,7 +65,9 @@ def simulate(genome: Bytes, qualities: list[bytes], options: argparse.Namespace)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("genome", type=Path, help="a FASTA file")
     parser.add_argument("qualities", type=Path, help="a FASTQ file to draw qualities from")
     parser.add_argument("outputs", type=Path, nargs=2, help="the two FASTQ files to write")

@@ -40,7 +40,12 @@ class Packed:
     """Encodes the texts, and checks that they come back."""
 
     def __init__(
-        self, *texts: bytes, genome: bytes = b"", level: int = 6, memory: int = DEFAULT_MEMORY, threads: int = 1
+        self,
+        *texts: bytes,
+        genome: bytes = b"",
+        level: int = 6,
+        memory: int = DEFAULT_MEMORY,
+        threads: int = 1,
     ) -> None:
         self.reference = MemoryReference(genome)
         self.encoded = encode(texts, IndexedReference(self.reference, memory), level, memory, threads)
@@ -58,7 +63,11 @@ class Packed:
 
 
 def encode(
-    texts: Sequence[bytes], reference: IndexedReference, level: int = 6, memory: int = DEFAULT_MEMORY, threads: int = 1
+    texts: Sequence[bytes],
+    reference: IndexedReference,
+    level: int = 6,
+    memory: int = DEFAULT_MEMORY,
+    threads: int = 1,
 ) -> list[EncodedBlock]:
     with ThreadPoolExecutor(threads) as executor:
         return list(encode_read_set([NamedText(text) for text in texts], reference, level, executor, memory))
@@ -95,7 +104,9 @@ def fastq(reads: Sequence[bytes]) -> bytes:
     return b"".join(record(b"r%d" % number, bases) for number, bases in enumerate(reads))
 
 
-def pairs(genome: bytes, count: int, insert: int = 250, rate: float = 0.002) -> tuple[list[bytes], list[bytes]]:
+def pairs(
+    genome: bytes, count: int, insert: int = 250, rate: float = 0.002
+) -> tuple[list[bytes], list[bytes]]:
     """The records of both mates, of up to 100 bases."""
     choose = random.Random(count)
     mates: tuple[list[bytes], list[bytes]] = ([], [])

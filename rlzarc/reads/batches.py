@@ -47,7 +47,9 @@ class _Feeder:
             )
 
 
-def read_batches(streams: Sequence[TextStream], block_size: int, piece_size: int = 1 << 20) -> Iterator[ReadBatch]:
+def read_batches(
+    streams: Sequence[TextStream], block_size: int, piece_size: int = 1 << 20
+) -> Iterator[ReadBatch]:
     """Yields batches of about `block_size` bytes of text. Mates are never parted."""
     feeders = [_Feeder(stream, piece_size) for stream in streams]
     inputs = [feeder.input for feeder in feeders]

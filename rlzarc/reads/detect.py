@@ -10,7 +10,8 @@ _LONGEST_SHORT_READ = 320
 _MOST_NAMES = 1000
 _FIRST_RECORD = re.compile(rb"(?:\A\xef\xbb\xbf|^)([@>])", re.MULTILINE)
 _FASTQ_RECORD = re.compile(
-    rb"(?:\A\xef\xbb\xbf|^)@([^\r\n]*+)\r?\n(?:[A-Za-z0-9.*=~-]*+\r?\n)*+\+[^\n]*+(?:\n[^\n]*+|\Z)", re.MULTILINE
+    rb"(?:\A\xef\xbb\xbf|^)@([^\r\n]*+)\r?\n(?:[A-Za-z0-9.*=~-]*+\r?\n)*+\+[^\n]*+(?:\n[^\n]*+|\Z)",
+    re.MULTILINE,
 )
 _UNFINISHED_RECORD = re.compile(rb"(?:\xef\xbb\xbf)?\s*+@[^\n]*+\n[A-Za-z\r\n]{1000,}+\Z")
 _INSTRUMENT_NAME = re.compile(
@@ -70,7 +71,9 @@ def _holds_fasta_reads(head: bytes) -> bool:
     named = sum(_INSTRUMENT_NAME.match(header) is not None for header, _ in records)
     if 10 * named >= 9 * len(records):
         return len(records) >= _LEAST_FASTA_READS or len(head) >= HEAD_SIZE
-    return len(records) >= _MOST_NAMES and max(len(sequence) for _, sequence in records) <= _LONGEST_SHORT_READ
+    return (
+        len(records) >= _MOST_NAMES and max(len(sequence) for _, sequence in records) <= _LONGEST_SHORT_READ
+    )
 
 
 def _headers(head: bytes) -> list[bytes]:

@@ -33,6 +33,9 @@ class IndexedReference:
         self._capacity = min(memory, _MOST_INDEXED_BASES)
         self.seeds = SeedIndex(0, memory // 4)
 
+    def __len__(self) -> int:
+        return len(self._reference)
+
     @property
     def room(self) -> int:
         """How many bases may still be appended."""
@@ -74,7 +77,7 @@ class Placer:
         if not self._grows:
             return
         self._assemble(window)
-        if more_follows and _unplaced_share(window) > 1 / 3:
+        if more_follows and _unplaced_share(window) > 1 / 16:
             self._append_reads(window)
 
     def _align(self, batches: Sequence[ReadBatch]) -> None:
@@ -98,7 +101,12 @@ class Placer:
 
     def _append_reads(self, window: Sequence[ReadBatch]) -> None:
         """Where coverage is too thin for assembly, reads cost the same in the reference, and later ones gain."""
-        grown = [batch for batch in window if self._reference.extend(*unplaced_bases(batch))]
+        grown = []
+        for batch in window:
+            start = len(self._reference)
+            if self._reference.extend(*unplaced_bases(batch)):
+                batch.expect_reads_from(start)
+                grown.append(batch)
         self._align(grown)
 
 

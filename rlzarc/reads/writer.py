@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from typing import NamedTuple
 
 from rlzarc._native.kernels import ReadBatch, SeedIndex
@@ -74,23 +74,28 @@ def encode_read_set(
             yield pending.popleft().result()
         placer.place([batch for batch, _ in window], more_follows)
         for batch, names in window:
-            pending.append(executor.submit(_encode, batch, names.result(), reference.seeds, settings.quality_model))
+            pending.append(
+                executor.submit(_encode, batch, names.result(), reference.seeds, settings.quality_model)
+            )
         window.clear()
 
-    for batch in read_batches(streams, settings.block_size):
-        if sum(sum(held.text_sizes) for held, _ in window) >= settings.window_size:
-            yield from flush(more_follows=True)
-        window.append((batch, executor.submit(batch.encode_names)))
-        if pending:  # One out for each one in, so that only about a window is ever in memory.
+    try:
+        for batch in read_batches(streams, settings.block_size):
+            if sum(sum(held.text_sizes) for held, _ in window) >= settings.window_size:
+                yield from flush(more_follows=True)
+            window.append((batch, executor.submit(batch.encode_names)))
+            if pending:  # One out for each one in, so that only about a window is ever in memory.
+                yield pending.popleft().result()
+        yield from flush(more_follows=False)
+        while pending:
             yield pending.popleft().result()
-    yield from flush(more_follows=False)
-    while pending:
-        yield pending.popleft().result()
+    finally:
+        wait([task for task in pending if not task.cancel()])
 
 
 def _encode(batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int) -> EncodedBlock:
     if quality_model == _NORMAL and batch.base_count > _LONG_READ * sum(batch.read_counts):
-        quality_model = _FAST  # What the two further contexts capture is peculiar to short reads.
+        quality_model = _FAST  # What the further context captures is peculiar to short reads.
     bases = batch.encode_bases(seeds)
     parts = [batch.encode_qualities(mate, quality_model) for mate in range(len(batch.read_counts))]
     prefix = len(parts[0]).to_bytes(4, "little") if len(parts) == 2 else b""

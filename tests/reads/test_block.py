@@ -24,7 +24,9 @@ def test_ranges_and_interleaving(packed: Packed) -> None:
     assert block.records(0, 3, 7) == b"".join(FIRST[3:7])
     assert block.records(1, 38, 99) == b"".join(SECOND[38:])
     assert block.records(None) == b"".join(one + other for one, other in zip(FIRST, SECOND, strict=True))
-    assert block.fasta(None, 5, 6) == b"".join(b">%s\n%s\n" % tuple(r[5][1:].split()[:2]) for r in (FIRST, SECOND))
+    assert block.fasta(None, 5, 6) == b"".join(
+        b">%s\n%s\n" % tuple(r[5][1:].split()[:2]) for r in (FIRST, SECOND)
+    )
     with pytest.raises(IndexError):
         block.text(2)
 
@@ -87,7 +89,9 @@ def test_mutated_payloads_give_an_error_or_text_of_the_declared_size(stream: str
     for _ in range(200):
         payload = bytearray(getattr(encoded, stream))
         position = choose.randrange(choose.choice([12, len(payload)]))
-        payload[position : position + choose.choice([1, 1, 1, 9999])] = choose.randbytes(choose.choice([0, 1, 1, 20]))
+        payload[position : position + choose.choice([1, 1, 1, 9999])] = choose.randbytes(
+            choose.choice([0, 1, 1, 20])
+        )
         try:
             block = open_block(encoded._replace(**{stream: bytes(payload)}), packed.reference)
             assert (len(block.text(0)), len(block.text(1))) == encoded.text_sizes
@@ -98,5 +102,7 @@ def test_mutated_payloads_give_an_error_or_text_of_the_declared_size(stream: str
 
 def test_the_decoder_imports_nothing_heavy() -> None:
     code = "import sys, rlzarc.reads.block; print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    modules = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert not {"numpy", "construct", "rlzarc.reads.writer"} & set(modules)

@@ -49,7 +49,9 @@ def test_other_files(head: bytes) -> None:
     assert not is_read_set(head)
 
 
-@pytest.mark.parametrize("names", [(b"r%d/1", b"r%d/2"), (b"r%d 1:N", b"r%d 2:N"), (b"SRR1.%d.1", b"SRR1.%d.2")])
+@pytest.mark.parametrize(
+    "names", [(b"r%d/1", b"r%d/2"), (b"r%d 1:N", b"r%d 2:N"), (b"SRR1.%d.1", b"SRR1.%d.2")]
+)
 def test_mates(names: tuple[bytes, bytes]) -> None:
     assert are_mates(fastq(names[0]), fastq(names[1]))
     assert not are_mates(fastq(names[0]), fastq(names[1], first=1))

@@ -68,7 +68,9 @@ def test_long_junk_is_cut_into_blocks_and_mates_stay_together() -> None:
 
 
 def test_a_read_larger_than_a_block() -> None:
-    assert len(Packed(ONE + record(b"long", GENOME * 400) + TWO, genome=GENOME, memory=SMALL_MEMORY).blocks) == 2
+    assert (
+        len(Packed(ONE + record(b"long", GENOME * 400) + TWO, genome=GENOME, memory=SMALL_MEMORY).blocks) == 2
+    )
 
 
 @pytest.mark.filterwarnings("ignore::rlzarc.errors.RlzarcWarning")
@@ -77,13 +79,31 @@ def test_blocks_do_not_depend_on_how_text_arrives(piece_size: int, monkeypatch: 
     monkeypatch.setattr("rlzarc.reads.batches.HEAD_SIZE", 8)
     for text, *_ in [*WELL_FORMED.values(), *MALFORMED.values()]:
         whole, pieces = (
-            [(batch.text_sizes, batch.encode_names()) for batch in read_batches([NamedText(text * 3)], 150, size)]
+            [
+                (batch.text_sizes, batch.encode_names())
+                for batch in read_batches([NamedText(text * 3)], 150, size)
+            ]
             for size in (1 << 20, piece_size)
         )
         assert pieces == whole
 
 
-PIECES = [b"@", b">", b"+", b"\n", b"\r\n", b"\r", b"ACGT", b"n", b"FFFF", b"007", b" ", b"\xef\xbb\xbf", ONE, TWO]
+PIECES = [
+    b"@",
+    b">",
+    b"+",
+    b"\n",
+    b"\r\n",
+    b"\r",
+    b"ACGT",
+    b"n",
+    b"FFFF",
+    b"007",
+    b" ",
+    b"\xef\xbb\xbf",
+    ONE,
+    TWO,
+]
 TEXTS = st.lists(st.sampled_from(PIECES) | st.binary(max_size=5), max_size=30).map(b"".join)
 
 
@@ -101,5 +121,7 @@ def test_scrambled_read_sets(seed: int) -> None:
     texts = [bytearray(text) for text in paired_texts(GENOME, 500, insert=130, rate=0.02)]
     for text in texts * 300:
         position = choose.randrange(len(text))
-        text[position : position + choose.choice([0, 1, 1, 1])] = choose.choice([b"N", b"a", b"U", b"\n", b"\0", b""])
+        text[position : position + choose.choice([0, 1, 1, 1])] = choose.choice(
+            [b"N", b"a", b"U", b"\n", b"\0", b""]
+        )
     Packed(*map(bytes, texts), genome=GENOME[: seed * 400], memory=SMALL_MEMORY, level=seed + 1)

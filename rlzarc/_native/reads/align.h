@@ -19,12 +19,14 @@ typedef struct {
 typedef struct {
     buffer reads; /* For each mate of each fragment, a span of `segments`. */
     buffer segments, indels;
+    uint64_t frontier; /* Where the batch's own reads were appended to the reference, or 0. */
     uint64_t unplaced; /* Bases that are in no segment of the reference. */
 } alignment;
 
 static inline span segments_of(const alignment *placed, uint32_t fragment, unsigned mate) {
     size_t index = 2 * (size_t)fragment + mate;
-    return index < placed->reads.size / sizeof(span) ? ((const span *)placed->reads.data)[index] : (span){0, 0};
+    return index < placed->reads.size / sizeof(span) ? ((const span *)placed->reads.data)[index]
+                                                     : (span){0, 0};
 }
 
 static inline const segment *segment_at(const alignment *placed, uint32_t index) {
@@ -34,13 +36,14 @@ static inline const segment *segment_at(const alignment *placed, uint32_t index)
 /* Called again after the reference has grown, it keeps the placements that were good. */
 status align_batch(read_batch *batch, const reference_index *index, alignment *placed);
 
-/* Calls `visit` for each stretch of at least `least` bases that lies in no segment of the reference, widened by
- * `margin` bases at each end. Stretches that follow the mate are left out unless `mates` is set. */
+/* Calls `visit` for each stretch of at least `least` bases that lies in no segment of the reference, widened
+ * by `margin` bases at each end. With `for_reuse`, it leaves out those that `align_batch` would not look up
+ * in a grown reference, or that follow the mate. */
 typedef struct {
     status (*visit)(void *owner, const uint8_t *letters, uint32_t size);
     void *owner;
     uint32_t least, margin;
-    bool mates;
+    bool for_reuse;
 } stretch_visitor;
 
 status visit_unplaced(read_batch *batch, const alignment *placed, stretch_visitor visitor);

@@ -17,8 +17,8 @@ typedef struct {
 } kmer;
 
 static inline kmer kmer_after(kmer last, unsigned code) {
-    return (kmer){(last.forward << 2 | code) & KMER_MASK,
-                  last.backward >> 2 | (uint64_t)(3 - code) << (2 * KMER_LENGTH - 2)};
+    return (kmer){(last.forward << 2 | code) & KMER_MASK, last.backward >> 2 | (uint64_t)(3 - code)
+                                                                                   << (2 * KMER_LENGTH - 2)};
 }
 
 static inline uint64_t key_of(kmer word) { return MIN(word.forward, word.backward); }
@@ -39,7 +39,8 @@ static size_t table_size(unsigned bits) { return sizeof(uint64_t) << bits; }
 static bool is_crowded(const kmer_table *table) { return table->used > (size_t)5 << (table->bits - 3); }
 
 static status enlarge(kmer_table *table) {
-    kmer_table larger = {table->size_limit, table->used, table->slots ? table->bits + 1 : LEAST_TABLE_BITS, NULL};
+    kmer_table larger = {table->size_limit, table->used, table->slots ? table->bits + 1 : LEAST_TABLE_BITS,
+                         NULL};
     if (!(larger.slots = large_allocate(table_size(larger.bits)))) return STATUS_NO_MEMORY;
     for (size_t i = 0; table->slots && i < (size_t)1 << table->bits; i++)
         if (table->slots[i]) *slot_of(&larger, table->slots[i] >> KMER_SHIFT) = table->slots[i];
@@ -83,7 +84,7 @@ static status count_stretch(void *owner, const uint8_t *letters, uint32_t size) 
 }
 
 status count_unplaced(kmer_table *table, read_batch *batch, const alignment *placed) {
-    return visit_unplaced(batch, placed, (stretch_visitor){count_stretch, table, 8, KMER_LENGTH - 1, true});
+    return visit_unplaced(batch, placed, (stretch_visitor){count_stretch, table, 8, KMER_LENGTH - 1, false});
 }
 
 typedef struct {
@@ -121,8 +122,8 @@ static void walk(kmer_table *table, kmer word, buffer *codes, contig_summary *su
     }
 }
 
-/* A contig must be used more than once to pay for itself. A short one that leans on another is a variant or an
- * error, and cheaper as edits. */
+/* A contig must be used more than once to pay for itself. A short one that leans on another is a variant or
+ * an error, and cheaper as edits. */
 static bool is_worth_keeping(contig_summary summary) {
     if (summary.rival && summary.kmers < 3 * KMER_LENGTH) return false;
     return summary.total >= 2 * (summary.kmers + KMER_LENGTH);
@@ -162,7 +163,8 @@ static status collect_stretch(void *owner, const uint8_t *letters, uint32_t size
 }
 
 status collect_unplaced(read_batch *batch, const alignment *placed, buffer *letters) {
-    return visit_unplaced(batch, placed, (stretch_visitor){collect_stretch, letters, LEAST_COLLECTED, 0, false});
+    return visit_unplaced(batch, placed,
+                          (stretch_visitor){collect_stretch, letters, LEAST_COLLECTED, 0, true});
 }
 
 void kmer_table_free(kmer_table *table) {

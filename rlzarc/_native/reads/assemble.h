@@ -4,7 +4,8 @@
 
 #include "reads/align.h"
 
-/* Counts k-mers. Starts zeroed but for `size_limit`, in bytes; once that is reached, new k-mers are ignored. */
+/* Counts k-mers. Starts zeroed but for `size_limit`, in bytes; once that is reached, new k-mers are ignored.
+ */
 typedef struct {
     size_t size_limit, used;
     unsigned bits;

@@ -1,4 +1,5 @@
-/* The reads of one block, as columns. The parser or the decoders fill them; the encoders or the renderer use them. */
+/* The reads of one block, as columns. The parser or the decoders fill them; the encoders or the renderer use
+ * them. */
 #ifndef RLZARC_READS_BATCH_H
 #define RLZARC_READS_BATCH_H
 
@@ -20,7 +21,15 @@ typedef struct {
 } read_entry;
 
 /* What the bases stream says about a base; the quality model uses it. */
-enum { MARK_MATCH, MARK_LITERAL, MARK_SUBSTITUTED, MARK_INSERTED, MARK_AFTER_DELETION, MARK_NOT_A_BASE, MARKS };
+enum {
+    MARK_MATCH,
+    MARK_LITERAL,
+    MARK_SUBSTITUTED,
+    MARK_INSERTED,
+    MARK_AFTER_DELETION,
+    MARK_NOT_A_BASE,
+    MARKS
+};
 
 typedef struct {
     bool fasta;

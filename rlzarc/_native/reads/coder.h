@@ -64,7 +64,8 @@ ALWAYS_INLINE unsigned code_with_chance(coder *stream, uint32_t chance, unsigned
     return bit;
 }
 
-/* A 22-bit chance above a 10-bit count of uses. The top bit is inverted, so that zeroed memory is even odds. */
+/* A 22-bit chance above a 10-bit count of uses. The top bit is inverted, so that zeroed memory is even odds.
+ */
 typedef uint32_t counter;
 
 extern const uint16_t counter_rates[COUNT_LIMIT + 1];

@@ -17,6 +17,10 @@ cdef extern from "reads/render.h" nogil:
                         render_style style, buffer *out)
 
 
+cdef inline cursor cursor_of(const uint8_t[::1] view) noexcept nogil:
+    return cursor_over(address(view), view.shape[0])
+
+
 cdef inline bytes span_bytes(const buffer *column, span part):
     return PyBytes_FromStringAndSize(<const char *> span_data(column, part), part.size)
 
@@ -40,7 +44,7 @@ cdef class ReadColumns:
             counts[i] = min(read_counts[i], 0xFFFFFFFF)
             self.value.files[i].text_size = min(text_sizes[i], 0xFFFFFFFF)
         with nogil:
-            code = decode_names(&self.value, counts, cursor_over(address(names), names.shape[0]))
+            code = decode_names(&self.value, counts, cursor_of(names))
         check(code)
 
     def __dealloc__(self):
@@ -66,22 +70,23 @@ cdef class ReadColumns:
 
     def decode_bases(self, const uint8_t[::1] payload not None, BaseSource reference not None):
         with nogil:
-            code = decode_sequences(&self.value, &reference.source, cursor_over(address(payload), payload.shape[0]))
+            code = decode_sequences(&self.value, &reference.source, cursor_of(payload))
         reference.check(code)
         self.has_bases = True
 
     def decode_qualities(self, unsigned mate, const uint8_t[::1] payload not None):
         cdef read_file *file = self.file(mate, True)
         with nogil:
-            code = decode_qualities(file, self.value.interleaved, cursor_over(address(payload), payload.shape[0]))
+            code = decode_qualities(file, self.value.interleaved, cursor_of(payload))
         check(code)
         self.qualities_decoded[mate] = True
 
     def render(self, unsigned mate, unsigned mate_count, uint32_t first, uint32_t stop, str style):
         cdef render_style chosen = {"exact": RENDER_EXACT, "records": RENDER_RECORDS, "fasta": RENDER_FASTA}[style]
         cdef read_file *files = self.file(mate, True, chosen != RENDER_FASTA)
-        if mate_count != 1:
-            self.file(mate + mate_count - 1 if mate_count else 2, True, chosen != RENDER_FASTA)
+        if mate_count not in (1, 2):
+            raise ValueError("a read set has one or two files")
+        self.file(mate + mate_count - 1, True, chosen != RENDER_FASTA)
         cdef Output out = Output()
         with nogil:
             code = render_reads(files, mate_count, first, stop, chosen, &out.value)
@@ -109,8 +114,13 @@ cdef class ReadColumns:
     def gaps(self, unsigned mate):
         cdef read_file *file = self.file(mate)
         cdef uint32_t i, count = read_count(file)
-        found = [(i, span_bytes(&file.layout, entry_at(file, i).gap)) for i in range(count) if entry_at(file, i).gap.size]
-        return found + [(count, span_bytes(&file.layout, file.last_gap))] * (file.last_gap.size > 0)
+        cdef span gap
+        found = []
+        for i in range(count + 1):
+            gap = entry_at(file, i).gap if i < count else file.last_gap
+            if gap.size:
+                found.append((i, span_bytes(&file.layout, gap)))
+        return found
 
     def places(self, unsigned mate):
         cdef read_file *file = self.file(mate)

@@ -39,7 +39,8 @@ typedef struct {
     const indel *indels, *indels_end;
 } segment_script;
 
-/* Codes from `read->done` on, and moves `*at` past the segment. A segment is likely to end at `likely_end`. */
+/* Codes from `read->done` on, and moves `*at` past the segment. A segment is likely to end at `likely_end`.
+ */
 status code_segment(coder *stream, edit_model *model, read_state *read, segment_source source, site *at,
                     site likely_end, segment_script script);
 

@@ -15,7 +15,7 @@ cdef extern from "reads/assemble.h" nogil:
     void index_free(reference_index *index)
 
     ctypedef struct alignment:
-        uint64_t unplaced
+        uint64_t frontier, unplaced
     status align_batch(read_batch *batch, const reference_index *index, alignment *placed)
     void alignment_free(alignment *placed)
 
@@ -63,9 +63,15 @@ cdef class ReadInput:
 
 
 cdef class SeedIndex:
-    """A copy of the reference from `origin` on. No batch may be using it during `append` or `update`."""
+    """A copy of the reference from `origin` on."""
 
     cdef reference_index value
+    cdef unsigned readers
+
+    cdef int require_idle(self) except -1:
+        if self.readers:
+            raise RuntimeError("the reference cannot grow while reads are being coded against it")
+        return 0
 
     def __cinit__(self, uint64_t origin, size_t table_limit):
         self.value.origin = origin
@@ -84,10 +90,12 @@ cdef class SeedIndex:
     def append(self, bytes packed not None, uint64_t count):
         if <size_t> len(packed) < packed_size(count):
             raise ValueError("fewer packed bases than their count")
+        self.require_idle()
         cdef bytes padded = packed + bytes(PACKED_SLACK)
         check(index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), count))
 
     def update(self):
+        self.require_idle()
         with nogil:
             code = index_update(&self.value)
         check(code)
@@ -136,9 +144,15 @@ cdef class ReadBatch:
         check(code)
 
     def align(self, SeedIndex index not None):
+        index.readers += 1
         with nogil:
             code = align_batch(&self.value, &index.value, &self.placed)
+        index.readers -= 1
         check(code)
+
+    def expect_reads_from(self, uint64_t position):
+        """Says where the result of `unplaced_bases` lies in the reference."""
+        self.placed.frontier = position
 
     def encode_names(self):
         cdef Output out = Output()
@@ -149,8 +163,10 @@ cdef class ReadBatch:
 
     def encode_bases(self, SeedIndex index not None):
         cdef Output out = Output()
+        index.readers += 1
         with nogil:
             code = encode_sequences(&self.value, &self.placed, &index.value, &out.value)
+        index.readers -= 1
         check(code)
         return out.take()
 
@@ -158,8 +174,9 @@ cdef class ReadBatch:
         if mate >= self.value.file_count:
             raise IndexError(mate)
         cdef Output out = Output()
+        cdef read_file *file = &self.value.files[mate]
         with nogil:
-            code = encode_qualities(&self.value.files[mate], self.value.interleaved, <quality_model> model, &out.value)
+            code = encode_qualities(file, self.value.interleaved, <quality_model> model, &out.value)
         check(code)
         return out.take()
 

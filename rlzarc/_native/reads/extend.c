@@ -46,7 +46,8 @@ static inline int slide(const piece *work, int reach, int diagonal) {
     }
 }
 
-/* Finds the most gainful endpoint. `*unfinished` says that the piece, not the similarity, ended the search. */
+/* Finds the most gainful endpoint. `*unfinished` says that the piece, not the similarity, ended the search.
+ */
 static endpoint search(piece *work, int edit_cost, bool *unfinished) {
     endpoint best = {0};
     int low = 0, high = 0;
@@ -101,7 +102,8 @@ extension extend_match(stretch read, stretch source, int edit_cost, buffer *inde
     extension total = {0};
     for (bool more = true; more && total.read_size < read.size && total.source_size < source.size;) {
         work.read_size = load(work.read, read, total.read_size, PIECE_BASES);
-        work.source_size = load(work.source, source, total.source_size, (uint64_t)work.read_size + PIECE_EDITS);
+        work.source_size =
+            load(work.source, source, total.source_size, (uint64_t)work.read_size + PIECE_EDITS);
         work.ends_read = total.read_size + (uint64_t)work.read_size == read.size;
         endpoint end = search(&work, edit_cost, &more);
         if (!end.reach) break;

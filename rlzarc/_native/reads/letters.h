@@ -1,4 +1,5 @@
-/* What two-bit codes cannot say about a read: lower case, U for T, and other symbols ("Letters" in spec/READS.md). */
+/* What two-bit codes cannot say about a read: lower case, U for T, and other symbols ("Letters" in
+ * spec/READS.md). */
 #ifndef RLZARC_READS_LETTERS_H
 #define RLZARC_READS_LETTERS_H
 

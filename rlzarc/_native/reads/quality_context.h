@@ -1,15 +1,15 @@
 /* The adaptive quality models ("The context models" in spec/READS.md).
  *
- * A quality is a few yes-or-no decisions down a tree. Each context holds a weight for each decision, and the sum
- * of the weights is its log odds: logistic regression, learnt as the block goes. A context that is new adds
- * nothing, so many can be used even in a small block. */
+ * A quality is a few yes-or-no decisions down a tree. Each context holds a weight for each decision, and the
+ * sum of the weights is its log odds: logistic regression, learnt as the block goes. A context that is new
+ * adds nothing, so many can be used even in a small block. */
 #ifndef RLZARC_READS_QUALITY_CONTEXT_H
 #define RLZARC_READS_QUALITY_CONTEXT_H
 
 #include "reads/coder.h"
 #include "reads/qualities.h"
 
-status code_in_context(read_file *file, bool interleaved, quality_model kind, const quality_alphabet *alphabet,
-                       coder stream);
+status code_in_context(read_file *file, bool interleaved, quality_model kind,
+                       const quality_alphabet *alphabet, coder stream);
 
 #endif

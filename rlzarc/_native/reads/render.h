@@ -15,12 +15,12 @@ typedef enum {
     RENDER_FASTA,   /* A header line and one line of bases. */
 } render_style;
 
-/* Checks that the shapes are valid and give `text_size` bytes; `places`, if not NULL, gets a place for each read.
- * It needs only what the names stream holds, and must succeed before `render_reads` is called. */
+/* Checks that the shapes are valid and give `text_size` bytes; `places`, if not NULL, gets a place for each
+ * read. It needs only what the names stream holds, and must succeed before `render_reads` is called. */
 status measure_text(const read_file *file, buffer *places);
 
 /* Renders the reads from `first` to before `stop` of each of the files, taking one from each in turn. */
-status render_reads(const read_file *files, unsigned file_count, uint32_t first, uint32_t stop, render_style style,
-                    buffer *out);
+status render_reads(const read_file *files, unsigned file_count, uint32_t first, uint32_t stop,
+                    render_style style, buffer *out);
 
 #endif

@@ -11,9 +11,10 @@
 #define NO_SITE INT64_MAX
 
 /* How an anchor is given: by itself, as going on from the last segment, as facing a segment of the mate,
- * as what followed the last segment's end before, or as a place in the mate's own bases. */
-enum { ABSOLUTE, ONWARD, FACING, SUCCESSOR, IN_MATE, ANCHOR_KINDS };
-enum { SALT_ABSOLUTE, SALT_IN_MATE, SALT_ONWARD, SALT_LITERALS = 6, SALT_FACING = 10 };
+ * as what followed the last segment's end before, as a place in the mate's own bases, or as next among the
+ * bases that the block itself added to the reference. */
+enum { ABSOLUTE, ONWARD, FACING, SUCCESSOR, IN_MATE, FRONTIER };
+enum { SALT_ABSOLUTE, SALT_IN_MATE, SALT_FRONTIER, SALT_ONWARD, SALT_LITERALS = 6, SALT_FACING = 10 };
 
 typedef struct {
     site start, end;
@@ -25,7 +26,7 @@ typedef struct {
     const alignment *placed; /* NULL in a decoder. */
     segment_source reference, mate;
     buffer codes[2];
-    site last_end, successors[1 << SUCCESSOR_BITS];
+    site last_end, frontier, successors[1 << SUCCESSOR_BITS];
     mate_segment mate_segments[REMEMBERED_SEGMENTS];
     unsigned mate_segment_count;
 
@@ -33,7 +34,7 @@ typedef struct {
     letter_model letters;
     edit_model edits;
     counter more[3][3][4], kinds[3][3][2][8], faced[2][REMEMBERED_SEGMENTS + 1][4], absolute[256];
-    number_model literals[4], onward[2], facing[8], in_mate;
+    number_model literals[4], onward[2], facing[8], in_mate, from_frontier;
 } sequence_coder;
 
 /* Where a segment stands in its fragment. */
@@ -48,8 +49,11 @@ static site *successor_of(sequence_coder *state) {
     return &state->successors[scramble((uint64_t)state->last_end) >> (64 - SUCCESSOR_BITS)];
 }
 
-static unsigned choose_anchor_kind(sequence_coder *state, situation now, const segment *part, unsigned *faced) {
+static unsigned choose_anchor_kind(sequence_coder *state, situation now, const segment *part,
+                                   unsigned *faced) {
     if (part->from_mate) return IN_MATE;
+    if (state->frontier && part->anchor > state->frontier - 64 && part->anchor < state->frontier + 1024)
+        return FRONTIER;
     int64_t facing = INT64_MAX, onward = llabs(part->anchor - state->last_end - now.skipped);
     for (unsigned i = 0; now.role == 2 && i < state->mate_segment_count; i++) {
         int64_t distance = llabs(part->anchor - now.skipped + state->mate_segments[i].end);
@@ -81,10 +85,12 @@ static site code_absolute(sequence_coder *state, site anchor) {
 }
 
 /* Codes the source and anchor of `*part`, and finds where the mate suggests that it ends. */
-static status code_anchor(sequence_coder *state, situation now, segment *part, site *likely_end) {
+static status code_anchor(sequence_coder *state, situation now, segment *part, unsigned *chosen,
+                          site *likely_end) {
     coder *stream = &state->stream;
     unsigned faced = 0, kind = is_decoding(stream) ? 0 : choose_anchor_kind(state, now, part, &faced);
     kind = code_symbol(stream, state->kinds[now.role][now.ordinal][now.skipped > 0], 3, kind);
+    *chosen = kind;
     part->from_mate = kind == IN_MATE;
     *likely_end = NO_SITE;
     if (kind == ABSOLUTE) {
@@ -104,8 +110,12 @@ static status code_anchor(sequence_coder *state, situation now, segment *part, s
     } else if (kind == SUCCESSOR) {
         part->anchor = *successor_of(state);
     } else if (kind == IN_MATE) {
-        part->anchor = code_offset(state, &state->in_mate, SALT_IN_MATE, -(site)state->mate.length, part->anchor);
+        part->anchor =
+            code_offset(state, &state->in_mate, SALT_IN_MATE, -(site)state->mate.length, part->anchor);
         *likely_end = 0;
+    } else if (kind == FRONTIER) {
+        part->anchor =
+            code_offset(state, &state->from_frontier, SALT_FRONTIER, state->frontier, part->anchor);
     } else {
         return STATUS_BAD_SYMBOL;
     }
@@ -115,9 +125,11 @@ static status code_anchor(sequence_coder *state, situation now, segment *part, s
     return STATUS_OK;
 }
 
-static status code_placed(sequence_coder *state, read_state *read, situation now, segment part, bool is_first_mate) {
+static status code_placed(sequence_coder *state, read_state *read, situation now, segment part,
+                          bool is_first_mate) {
     site likely_end;
-    TRY(code_anchor(state, now, &part, &likely_end));
+    unsigned kind;
+    TRY(code_anchor(state, now, &part, &kind, &likely_end));
     segment_script script = {part.end, NULL, NULL};
     if (part.indels.size) {
         script.indels = (const indel *)state->placed->indels.data + part.indels.start;
@@ -128,8 +140,10 @@ static status code_placed(sequence_coder *state, read_state *read, situation now
     TRY(code_segment(&state->stream, &state->edits, read, source, &at, likely_end, script));
     if (part.from_mate) return STATUS_OK;
     state->last_end = at;
+    if (kind == FRONTIER) state->frontier = at;
     if (is_first_mate && state->mate_segment_count < REMEMBERED_SEGMENTS)
-        state->mate_segments[state->mate_segment_count++] = (mate_segment){part.anchor, at, read->done < read->length};
+        state->mate_segments[state->mate_segment_count++] =
+            (mate_segment){part.anchor, at, read->done < read->length};
     return STATUS_OK;
 }
 
@@ -149,7 +163,8 @@ static status code_bases(sequence_coder *state, read_state *read, unsigned mate,
         segment part = i < segments.size ? *segment_at(state->placed, segments.start + i) : (segment){0};
         unsigned context = 2 * mate + (i > 0);
         uint64_t skipped = part.start - read->done;
-        skipped = code_number(stream, &state->tallies, &state->literals[context], SALT_LITERALS + context, skipped);
+        skipped =
+            code_number(stream, &state->tallies, &state->literals[context], SALT_LITERALS + context, skipped);
         if (skipped >= left) return STATUS_BAD_COUNT;
         now.skipped = (uint32_t)skipped;
         code_literals(stream, &state->edits, read, now.skipped);
@@ -191,12 +206,14 @@ static status code_fragments(sequence_coder *state, read_batch *batch) {
     return coder_finish(&state->stream);
 }
 
-static status code_sequences(read_batch *batch, coder stream, const alignment *placed, segment_source reference) {
+static status code_sequences(read_batch *batch, coder stream, const alignment *placed,
+                             segment_source reference, uint64_t frontier) {
     sequence_coder *state = calloc(1, sizeof *state);
     if (!state) return STATUS_NO_MEMORY;
     state->stream = stream;
     state->placed = placed;
     state->reference = reference;
+    state->frontier = (site)frontier;
     status result = code_fragments(state, batch);
     buffer_free(&state->codes[0]);
     buffer_free(&state->codes[1]);
@@ -212,15 +229,19 @@ static status read_indexed(void *owner, uint64_t start, uint64_t count, uint8_t 
     return STATUS_OK;
 }
 
-status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index, buffer *out) {
+status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index,
+                        buffer *out) {
     base_source source = {read_indexed, (void *)index, index->origin + index->length};
     buffer_put_varint(out, source.length);
-    return code_sequences(batch, coder_writing(out), placed, (segment_source){&source, NULL, source.length});
+    buffer_put_varint(out, placed->frontier);
+    return code_sequences(batch, coder_writing(out), placed, (segment_source){&source, NULL, source.length},
+                          placed->frontier);
 }
 
 status decode_sequences(read_batch *batch, const base_source *reference, cursor payload) {
-    uint64_t extent = cursor_varint(&payload);
+    uint64_t extent = cursor_varint(&payload), frontier = cursor_varint(&payload);
     if (payload.failed) return STATUS_TRUNCATED_STREAM;
-    if (extent > MIN(reference->length, MAXIMUM_EXTENT)) return STATUS_BAD_SOURCE;
-    return code_sequences(batch, coder_reading(payload), NULL, (segment_source){reference, NULL, extent});
+    if (extent > MIN(reference->length, MAXIMUM_EXTENT) || frontier > extent) return STATUS_BAD_SOURCE;
+    return code_sequences(batch, coder_reading(payload), NULL, (segment_source){reference, NULL, extent},
+                          frontier);
 }
