@@ -52,7 +52,7 @@ class ReadBlock:
         return self._with_qualities(mate).render(mate, 1, 0, _ALL_READS, "exact")
 
     def records(self, mate: int | None, start: int = 0, stop: int = _ALL_READS) -> bytes:
-        """The original text of a range of reads, each ending in a line feed; with None, of both mates in turn."""
+        """The text of a range of reads, each ending in a line feed; with None, of both mates in turn."""
         first, count = self._mates(mate)
         for each in range(first, first + count):
             self._with_qualities(each)

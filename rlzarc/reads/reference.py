@@ -100,7 +100,7 @@ class Placer:
         self._windows_to_skip = self._pause
 
     def _append_reads(self, window: Sequence[ReadBatch]) -> None:
-        """Where coverage is too thin for assembly, reads cost the same in the reference, and later ones gain."""
+        """For coverage too thin to assemble: reads cost the same in the reference, and later ones gain."""
         grown = []
         for batch in window:
             start = len(self._reference)

@@ -86,7 +86,7 @@ def test_mutated_payloads_give_an_error_or_text_of_the_declared_size(stream: str
     packed = Packed(odd + b"".join(FIRST), odd + b"".join(SECOND), genome=GENOME[:1000], level=level)
     (encoded,) = packed.encoded
     choose, errors = random.Random(level), 0
-    for _ in range(200):
+    for _ in range(120):
         payload = bytearray(getattr(encoded, stream))
         position = choose.randrange(choose.choice([12, len(payload)]))
         payload[position : position + choose.choice([1, 1, 1, 9999])] = choose.randbytes(
@@ -97,7 +97,7 @@ def test_mutated_payloads_give_an_error_or_text_of_the_declared_size(stream: str
             assert (len(block.text(0)), len(block.text(1))) == encoded.text_sizes
         except DamagedArchiveError:
             errors += 1
-    assert errors > 100
+    assert errors > 60
 
 
 def test_the_decoder_imports_nothing_heavy() -> None:

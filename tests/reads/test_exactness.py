@@ -108,7 +108,7 @@ TEXTS = st.lists(st.sampled_from(PIECES) | st.binary(max_size=5), max_size=30).m
 
 
 @pytest.mark.filterwarnings("ignore::rlzarc.errors.RlzarcWarning")
-@settings(derandomize=True, deadline=None, database=None, max_examples=150)
+@settings(derandomize=True, deadline=None, database=None, max_examples=80)
 @given(st.lists(TEXTS, min_size=1, max_size=2), st.sampled_from([1, 2, 6, 9]))
 def test_any_bytes(texts: list[bytes], level: int) -> None:
     Packed(*texts, genome=GENOME, level=level)

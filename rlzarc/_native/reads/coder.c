@@ -9,20 +9,27 @@
 
 const uint16_t counter_rates[] = {RATES_256(0), RATES_256(256), RATES_256(512), RATES_256(768)};
 
-uint64_t code_digits(coder *stream, tally_table *table, counter by_tally[256], unsigned salt, unsigned width,
+uint64_t code_digits(coder *shared, tally_table *table, counter by_tally[256], unsigned salt, unsigned width,
                      uint64_t value) {
-    uint64_t node = 1, origin = scramble(64 * salt + width);
-    for (unsigned left = width; left--;) {
-        uint8_t *tally = tally_of(table, origin + node);
-        unsigned bit = code_bit(stream, &by_tally[*tally], value >> left & 1);
-        tally_add(tally, bit);
-        node = 2 * node + bit;
+    coder stream = *shared;
+    uint64_t prefix = 1, origin = scramble(64 * salt + width);
+    for (unsigned left = width; left;) {
+        size_t index = tally_index(origin + prefix);
+        for (unsigned node = 1; left && node < 32;) {
+            uint8_t *tally = &table->tallies[index ^ node];
+            unsigned bit = code_bit(&stream, &by_tally[*tally], value >> --left & 1);
+            tally_add(tally, bit);
+            node = 2 * node + bit;
+            prefix = 2 * prefix + bit;
+        }
     }
-    return node - (1ull << width);
+    *shared = stream;
+    return prefix - (1ull << width);
 }
 
 uint64_t code_number(coder *stream, tally_table *table, number_model *model, unsigned salt, uint64_t value) {
-    unsigned magnitude = code_symbol(stream, model->magnitude, 6, value ? top_bit(value) + 1 : 0);
-    if (!magnitude) return 0;
-    return 1ull << (magnitude - 1) | code_digits(stream, table, model->by_tally, salt, magnitude - 1, value);
+    if (code_bit(stream, &model->zero, !value)) return 0;
+    unsigned width = code_symbol(stream, model->magnitude, 6, top_bit(value | 1));
+    width = MIN(width, 62);
+    return 1ull << width | code_digits(stream, table, model->by_tally, salt, width, value);
 }

@@ -94,9 +94,9 @@ typedef struct {
 
 static inline uint64_t scramble(uint64_t key) { return key * 0x9e3779b97f4a7c15ull; }
 
-static inline uint8_t *tally_of(tally_table *table, uint64_t key) {
-    return &table->tallies[scramble(key) >> (64 - TALLY_TABLE_BITS)];
-}
+/* The tallies of several bits in a row are at this index XOR their prefix, which keeps them close in memory.
+ */
+static inline size_t tally_index(uint64_t key) { return scramble(key) >> (64 - TALLY_TABLE_BITS); }
 
 static inline void tally_add(uint8_t *tally, unsigned bit) {
     unsigned shift = 4 * bit, seen = *tally;
@@ -105,7 +105,7 @@ static inline void tally_add(uint8_t *tally, unsigned bit) {
 }
 
 typedef struct {
-    counter magnitude[64], by_tally[256];
+    counter zero, magnitude[64], by_tally[256];
 } number_model;
 
 /* Values that recur get cheap. `salt`, below 2^16, keeps apart the models that share `table`. */

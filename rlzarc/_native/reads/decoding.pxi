@@ -82,7 +82,8 @@ cdef class ReadColumns:
         self.qualities_decoded[mate] = True
 
     def render(self, unsigned mate, unsigned mate_count, uint32_t first, uint32_t stop, str style):
-        cdef render_style chosen = {"exact": RENDER_EXACT, "records": RENDER_RECORDS, "fasta": RENDER_FASTA}[style]
+        styles = {"exact": RENDER_EXACT, "records": RENDER_RECORDS, "fasta": RENDER_FASTA}
+        cdef render_style chosen = styles[style]
         cdef read_file *files = self.file(mate, True, chosen != RENDER_FASTA)
         if mate_count not in (1, 2):
             raise ValueError("a read set has one or two files")

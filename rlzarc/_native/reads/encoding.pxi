@@ -30,7 +30,8 @@ cdef extern from "reads/names.h" nogil:
     status encode_names(read_batch *batch, buffer *out)
 
 cdef extern from "reads/sequences.h" nogil:
-    status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index, buffer *out)
+    status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index,
+                            buffer *out)
 
 cdef extern from "reads/qualities.h" nogil:
     ctypedef enum quality_model:

@@ -28,6 +28,7 @@ typedef struct {
     tally_table tallies;
     layout_model gaps, shapes;
     length_model lengths[2];
+    counter repeats_mate;
     name_model names[2];
     token_list first_mates[2], second_mate;
     span last_gaps[2], last_shapes[2];
@@ -73,6 +74,21 @@ static uint64_t code_length(names_coder *state, unsigned mate, uint64_t length) 
     return length;
 }
 
+/* Many files give both mates the same name, which is quicker to say at once. */
+static status code_mate_name(names_coder *state, const name_job *job, buffer *column, span *name) {
+    span model = job->pattern->text;
+    bool same = span_equals(column, *name, span_data(job->pattern->column, model), model.size);
+    if (!code_bit(&state->stream, &state->repeats_mate, same))
+        return code_name(job, column, name, &state->second_mate);
+    if (!is_decoding(&state->stream)) return STATUS_OK;
+    if (model.size > job->room) return STATUS_BAD_COUNT;
+    if (!buffer_reserve(column, model.size))
+        return STATUS_NO_MEMORY; /* The mate's name may be in this column. */
+    *name = (span){(uint32_t)column->size, model.size};
+    buffer_put(column, span_data(job->pattern->column, model), model.size);
+    return STATUS_OK;
+}
+
 static status code_read(names_coder *state, read_batch *batch, uint32_t fragment, unsigned mate) {
     read_handle read = fragment_read(batch, fragment, mate);
     if (!read.entry) return STATUS_OK;
@@ -100,7 +116,9 @@ static status code_read(names_coder *state, read_batch *batch, uint32_t fragment
                     leads ? before : leader,
                     (uint32_t)length,
                     room};
-    TRY(code_name(&job, &file->names, &read.entry->name, leads ? leader : &state->second_mate));
+    span *name = &read.entry->name;
+    TRY(leads ? code_name(&job, &file->names, name, leader)
+              : code_mate_name(state, &job, &file->names, name));
     return coder_ran_out(&state->stream) ? STATUS_TRUNCATED_STREAM : STATUS_OK;
 }
 

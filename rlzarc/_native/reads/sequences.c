@@ -238,10 +238,28 @@ status encode_sequences(read_batch *batch, const alignment *placed, const refere
                           placed->frontier);
 }
 
+static status read_copy(void *owner, uint64_t start, uint64_t count, uint8_t *packed) {
+    bases_copy(packed, 0, owner, start, count);
+    return STATUS_OK;
+}
+
 status decode_sequences(read_batch *batch, const base_source *reference, cursor payload) {
     uint64_t extent = cursor_varint(&payload), frontier = cursor_varint(&payload);
     if (payload.failed) return STATUS_TRUNCATED_STREAM;
     if (extent > MIN(reference->length, MAXIMUM_EXTENT) || frontier > extent) return STATUS_BAD_SOURCE;
-    return code_sequences(batch, coder_reading(payload), NULL, (segment_source){reference, NULL, extent},
-                          frontier);
+
+    /* A reference that the block could half cover is cheaper to fetch whole than read by read. */
+    buffer copy = {0};
+    base_source source = *reference;
+    status result = STATUS_OK;
+    if (extent && extent <= 2 * ((uint64_t)batch->files[0].base_count + batch->files[1].base_count)) {
+        TRY(column_allocate(&copy, packed_size(extent)));
+        result = reference->read(reference->owner, 0, extent, copy.data);
+        source = (base_source){read_copy, copy.data, extent};
+    }
+    if (result == STATUS_OK)
+        result = code_sequences(batch, coder_reading(payload), NULL, (segment_source){&source, NULL, extent},
+                                frontier);
+    buffer_free(&copy);
+    return result;
 }

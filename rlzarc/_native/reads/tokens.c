@@ -78,7 +78,7 @@ static status code_text(const name_job *job, token_model *model, unsigned salt, 
     for (uint32_t i = 0; i < size; i++) {
         unsigned node = 1, guess = i < above->text.size ? 256 + above_text[i] : 0;
         for (unsigned left = 8; left--;) {
-            uint8_t *tally = tally_of(job->tallies, prefix + node);
+            uint8_t *tally = &job->tallies->tallies[tally_index(prefix) ^ node];
             unsigned hint = guess >> (left + 1) == node ? 1 + (guess >> left & 1) : 0;
             unsigned context = 4 * hint + (*tally % 16 > 0) + 2 * (*tally / 16 > 0);
             unsigned bit = code_bit(job->stream, &model->by_prefix[context][node], text[i] >> left & 1);

@@ -1,0 +1,83 @@
+"""The pseudocode of spec/READS.md decodes what the kernels write."""
+
+import io
+import math
+import random
+import re
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import pytest
+from read_sets import Packed, mutate, paired_texts, pairs, random_bases, record, reverse_complement
+
+GENOME = random_bases(14, 1500)
+
+
+def require(condition: object) -> None:
+    assert condition
+
+
+class Cursor(io.BytesIO):
+    take = rest = io.BytesIO.read
+
+    def byte(self) -> int:
+        return self.read(1)[0]
+
+    def varint(self) -> int:
+        first = self.byte()
+        return first if first < 128 else first - 128 + (self.varint() << 7)
+
+
+@pytest.fixture(scope="module")
+def spec() -> Any:
+    chapter = (Path(__file__).parents[2] / "spec" / "READS.md").read_text()
+    names = {"require": require, "Cursor": Cursor, "Record": SimpleNamespace, "isqrt": math.isqrt}
+    names["unzigzag"] = lambda value: value >> 1 ^ -(value & 1)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", chapter, re.DOTALL)), names)
+    return SimpleNamespace(**names)
+
+
+def odd_reads() -> bytes:
+    choose = random.Random(15)
+    chimera = GENOME[:60] + b"CTGTCTCTTATAC" + reverse_complement(GENOME[700:760]) + GENOME[70:130]
+    reads = [mutate(choose, chimera, 0.03, indels=True) for _ in range(12)]
+    reads += [mutate(choose, GENOME, 0.12, indels=True), b"", b"ACnnNRUu" + GENOME[:40].lower() + b"N"]
+    names = [
+        b"m1/%03d/7_%d length=%d 3fa85f6%x" % (9 * i, 7 + len(r), len(r), i) for i, r in enumerate(reads)
+    ]
+    qualities = [bytes(choose.choices(range(33, 127), range(94), k=len(read))) for read in reads]
+    return (
+        b"".join(map(record, names, reads, qualities, names[:5] + [b"own"] * 10))
+        + b"\n@w\r\nAC\nG\n+\nF\nF\nF"
+    )
+
+
+CASES = {
+    "pairs": (paired_texts(GENOME, 60, insert=120, rate=0.02), {"genome": GENOME[:900], "level": 2}),
+    "thin windows": (paired_texts(random_bases(16, 9000), 70), {"memory": 1 << 17}),
+    "interleaved": ([b"".join(map(b"".join, zip(*pairs(GENOME, 30), strict=True)))], {"genome": GENOME}),
+    "odd": ([odd_reads(), (odd_reads().replace(b"m1", b"m2") + b"\n") * 2], {"genome": GENOME, "level": 9}),
+    "fasta": ([b">a\nACGT\nAC\n\n>b\n", b">a\nGT\n>b\nT\n>c\nAAA"], {}),
+}
+
+
+@pytest.mark.parametrize(("texts", "options"), CASES.values(), ids=CASES)
+def test_pseudocode(spec: Any, texts: list[bytes], options: dict[str, Any]) -> None:
+    packed = Packed(*texts, **options)
+    size = len(packed.reference)
+    reference = [byte >> shift & 3 for byte in packed.reference.packed(0, size) for shift in (0, 2, 4, 6)][
+        :size
+    ]
+    decoded = [b""] * len(texts)
+    for block in packed.encoded:
+        files, interleaved = spec.decode_names(block.names, block.read_counts, block.text_sizes)
+        spec.decode_bases(block.bases, files, interleaved, reference)
+        parts = [block.qualities]
+        if len(files) == 2:
+            boundary = 4 + int.from_bytes(block.qualities[:4], "little")
+            parts = [block.qualities[4:boundary], block.qualities[boundary:]]
+        for mate, (file, part) in enumerate(zip(files, parts, strict=True)):
+            spec.decode_qualities(part, file, interleaved)
+            decoded[mate] += spec.file_text(file)
+    assert decoded == texts
