@@ -10,7 +10,7 @@ _LONGEST_SHORT_READ = 320
 _MOST_NAMES = 1000
 _FIRST_RECORD = re.compile(rb"(?:\A\xef\xbb\xbf|^)([@>])", re.MULTILINE)
 _FASTQ_RECORD = re.compile(
-    rb"(?:\A\xef\xbb\xbf|^)@([^\r\n]*+)\r?\n(?:[A-Za-z0-9.*=~-]*+\r?\n)*+\+[^\n]*+(?:\n[^\n]*+|\Z)",
+    rb"(?:\A\xef\xbb\xbf|^)@([^\r\n]*+)\r?\n(?:[A-Za-z0-9.*=~ \t-]*+\r?\n)*+\+[^\n]*+(?:\n[^\n]*+|\Z)",
     re.MULTILINE,
 )
 _UNFINISHED_RECORD = re.compile(rb"(?:\xef\xbb\xbf)?\s*+@[^\n]*+\n[A-Za-z\r\n]{1000,}+\Z")
