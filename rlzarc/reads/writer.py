@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from typing import NamedTuple
 
 from rlzarc._native.kernels import ReadBatch, SeedIndex
@@ -12,6 +12,8 @@ from rlzarc.reads.reference import IndexedReference, Placer
 DEFAULT_MEMORY = 4 << 30
 
 _LEAST_BLOCK_SIZE = 1 << 12
+_LONG_READ = 1000
+_STATIC, _FAST, _NORMAL, _BEST = range(4)
 
 
 class EncodedBlock(NamedTuple):
@@ -41,7 +43,7 @@ def settings_for(level: int, memory: int) -> Settings:
     best = level >= 7
     window_size = min((256 if best else 100) << 20, memory // 8)
     return Settings(
-        quality_model=(0, 1, 1, 2, 2, 2, 3, 3, 3)[level - 1],
+        quality_model=_BEST if best else _NORMAL if level >= 4 else _FAST if level >= 2 else _STATIC,
         grows_reference=level > 1,
         block_size=max(min((24 if best else 9) << 20, window_size // 4), _LEAST_BLOCK_SIZE),
         window_size=window_size,
@@ -75,18 +77,23 @@ def encode_read_set(
             pending.append(executor.submit(_encode, batch, names.result(), reference.seeds, settings.quality_model))
         window.clear()
 
-    for batch in read_batches(streams, settings.block_size):
-        if sum(sum(held.text_sizes) for held, _ in window) >= settings.window_size:
-            yield from flush(more_follows=True)
-        window.append((batch, executor.submit(batch.encode_names)))
-        if pending:  # One out for each one in, so that only about a window is ever in memory.
+    try:
+        for batch in read_batches(streams, settings.block_size):
+            if sum(sum(held.text_sizes) for held, _ in window) >= settings.window_size:
+                yield from flush(more_follows=True)
+            window.append((batch, executor.submit(batch.encode_names)))
+            if pending:  # One out for each one in, so that only about a window is ever in memory.
+                yield pending.popleft().result()
+        yield from flush(more_follows=False)
+        while pending:
             yield pending.popleft().result()
-    yield from flush(more_follows=False)
-    while pending:
-        yield pending.popleft().result()
+    finally:
+        wait([task for task in pending if not task.cancel()])
 
 
 def _encode(batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int) -> EncodedBlock:
+    if quality_model == _NORMAL and batch.base_count > _LONG_READ * sum(batch.read_counts):
+        quality_model = _FAST  # What the further context captures is peculiar to short reads.
     bases = batch.encode_bases(seeds)
     parts = [batch.encode_qualities(mate, quality_model) for mate in range(len(batch.read_counts))]
     prefix = len(parts[0]).to_bytes(4, "little") if len(parts) == 2 else b""

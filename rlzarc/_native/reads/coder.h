@@ -64,7 +64,8 @@ ALWAYS_INLINE unsigned code_with_chance(coder *stream, uint32_t chance, unsigned
     return bit;
 }
 
-/* A 22-bit chance above a 10-bit count of uses. The top bit is inverted, so that zeroed memory is even odds. */
+/* A 22-bit chance above a 10-bit count of uses. The top bit is inverted, so that zeroed memory is even odds.
+ */
 typedef uint32_t counter;
 
 extern const uint16_t counter_rates[COUNT_LIMIT + 1];
@@ -93,9 +94,9 @@ typedef struct {
 
 static inline uint64_t scramble(uint64_t key) { return key * 0x9e3779b97f4a7c15ull; }
 
-static inline uint8_t *tally_of(tally_table *table, uint64_t key) {
-    return &table->tallies[scramble(key) >> (64 - TALLY_TABLE_BITS)];
-}
+/* The tallies of several bits in a row are at this index XOR their prefix, which keeps them close in memory.
+ */
+static inline size_t tally_index(uint64_t key) { return scramble(key) >> (64 - TALLY_TABLE_BITS); }
 
 static inline void tally_add(uint8_t *tally, unsigned bit) {
     unsigned shift = 4 * bit, seen = *tally;
@@ -104,7 +105,7 @@ static inline void tally_add(uint8_t *tally, unsigned bit) {
 }
 
 typedef struct {
-    counter magnitude[64], by_tally[256];
+    counter zero, magnitude[64], by_tally[256];
 } number_model;
 
 /* Values that recur get cheap. `salt`, below 2^16, keeps apart the models that share `table`. */
