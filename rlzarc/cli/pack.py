@@ -17,6 +17,7 @@ def main(arguments: list[str]) -> None:
     common.add_output(parser, "the archive (default for one file: its name with .rlz)", required=False)
     parser.add_argument("--reference", metavar="FASTA", help="a genome for the inputs to copy from")
     parser.add_argument("--no-embed", action="store_true", help="store the reference's digest, not its bases")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="pack on this Dask cluster")
     common.add_packing(parser)
     options = common.parse(parser, arguments)
     if options.no_embed and not options.reference:
@@ -44,6 +45,7 @@ def main(arguments: list[str]) -> None:
         paired=options.paired,
         to_fastq=options.to_fastq,
         force=options.force,
+        client=options.scheduler,
         progress=not options.quiet,
     )
     if options.rm:

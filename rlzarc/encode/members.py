@@ -1,10 +1,11 @@
 """The list of packed files."""
 
 import os
+from collections.abc import Sequence
 
 from rlzarc._member import Member
 from rlzarc.format.bundles import build_bundle, build_table
-from rlzarc.format.constants import MEMBERS
+from rlzarc.format.constants import MEMBERS, ORDER
 from rlzarc.format.writer import SegmentWriter
 
 _FRAME_MEMBERS = 1024
@@ -33,3 +34,11 @@ class MemberWriter:
                 sum(member.records for member in texts),
             )
             self._segment.add(MEMBERS, counts, build_bundle([table, names], self._zstd_level))
+
+
+def write_order(segment: SegmentWriter, packed: Sequence[Member], numbers: Sequence[int]) -> list[Member]:
+    """Lists the archive's last members by the numbers they were given in, and returns them so. All are written."""
+    order = sorted(range(len(numbers)), key=numbers.__getitem__)
+    if order != list(range(len(order))):
+        segment.add(ORDER, [len(order)], build_bundle([build_table([segment.total(MEMBERS), *order])]))
+    return [packed[index] for index in order]

@@ -1,13 +1,14 @@
 """Sends each input to the codec that suits it, and begins a new part when one has outgrown its memory."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
 from rlzarc._member import Member
 from rlzarc._workers import Workers
 from rlzarc.decode.part import Part
+from rlzarc.encode.members import write_order
 from rlzarc.encode.part import PartWriter
 from rlzarc.encode.settings import Settings
 from rlzarc.errors import InputError
@@ -139,6 +140,12 @@ class Packer:
                 self.members += self.part.add_reads([one.source for one in group], [one.names for one in group])
             else:
                 self.members.append(self.part.add_text(group[0].source, *group[0].names))
+
+    def list_as_given(self, numbers: Sequence[int]) -> None:
+        """Says which input, by its number, each member so far was. Nothing may be added after this."""
+        self.part.drain()
+        self.part.flush()
+        self.members = write_order(self.part.segment, self.members, numbers)
 
     def next_part(self) -> None:
         self.finish()

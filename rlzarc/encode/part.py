@@ -104,7 +104,7 @@ class PartWriter:
         ]
         memory, absent = self._settings.read_memory, [0] * (2 - len(sources))
         self._read_reference = self._read_reference or IndexedReference(_GrowingReference(self.bases), memory)
-        self._flush()
+        self.flush()
         for block in encode_read_set(sources, self._read_reference, self._settings.number, self._workers, memory):
             self.bases.frames.flush()
             self.segment.add(READ_NAMES, [*block.text_sizes, *absent, *block.read_counts, *absent, 1], block.names)
@@ -153,7 +153,7 @@ class PartWriter:
 
     def finish(self) -> None:
         self.drain()
-        self._flush()
+        self.flush()
         self._text.finish()
         self.segment.finish()
 
@@ -168,7 +168,7 @@ class PartWriter:
         self._residues.add(piece, self.bases.length)
         self.bases.add(piece.packed, piece.base_count, piece.wildcards)
         if self._bulk_frames() >= self._checkpoint + _CHECKPOINT_FRAMES:
-            self._flush()
+            self.flush()
 
     def _end_member(self, member: Member, origin: str) -> None:
         self._members.add(member)
@@ -184,7 +184,7 @@ class PartWriter:
     def _bulk_frames(self) -> int:
         return self.segment.stream_length(FACTORS) + self.segment.stream_length(POOL)
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         self.bases.frames.flush()
         self._residues.flush()
         self._text.flush()

@@ -3,7 +3,7 @@
 import errno
 import os
 from collections.abc import Iterable, Sequence
-from typing import IO, NamedTuple
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from rlzarc._member import Member
 from rlzarc._progress import Progress
@@ -15,7 +15,11 @@ from rlzarc.io import alignments
 from rlzarc.io.names import ARCHIVE_SUFFIX, name_inputs, plain_name
 from rlzarc.io.outputs import Output, refuse_same_file
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 Path = str | os.PathLike[str]
+_USUAL_RATIO = 4  # Of a FASTA file to its compressed form.
 
 
 class Summary(NamedTuple):
@@ -81,19 +85,48 @@ def pack(
     to_fastq: bool = False,
     force: bool = False,
     progress: bool = False,
+    client: "Client | str | None" = None,
 ) -> Summary:
-    """Packs files into a new archive, as `rlzarc pack` does. One input may leave `output` to its own name."""
+    """Packs files into a new archive, as `rlzarc pack` does. One input may leave `output` to its own name.
+
+    `client` is a Dask client or a scheduler's address; `threads` and `memory` then hold for each of its tasks.
+    """
     options = Options(Settings(level, memory), os.fspath(reference) if reference else None, embed, paired, to_fastq)
     entries = plan_entries(inputs, options)
     paths = [str(entry.location) for entry in entries]
     with (
         open_archive_output(output or default_output(paths), force, [*paths, options.reference]) as target,
-        Workers(threads) as workers,
         Progress(progress, stored_size(entries)) as bar,
     ):
-        packer = Packer(target.write, workers, options)
-        packer.add(entries, bar.advance)
-        packer.finish()
+        if client:
+            from rlzarc.grouping.cluster import forget_parts, pack_on_cluster
+
+            summary = Summary(*pack_on_cluster(client, entries, options, target, threads or 1, bar.advance))
+        else:
+            summary = _pack_here(entries, options, target, threads, bar)
         if len(entries) == 1:  # The archive of a private file stays private.
-            target.set_attributes(packer.members[0].mode, packer.members[0].modified)
+            target.set_attributes(summary.members[0].mode, summary.members[0].modified)
+    if client:
+        forget_parts(target.name)
+    return summary
+
+
+def _pack_here(entries: list[Entry], options: Options, target: Output, threads: int | None, bar: Progress) -> Summary:
+    with Workers(threads) as workers:
+        packer = Packer(target.write, workers, options)
+        if len(entries) > 2 and not options.paired and _estimate_text(entries) > options.settings.window:
+            from rlzarc.grouping.local import add_grouped
+
+            add_grouped(packer, entries, workers, bar.advance)
+        else:
+            packer.add(entries, bar.advance)
+        packer.finish()
     return Summary(packer.members, packer.size)
+
+
+def _estimate_text(entries: list[Entry]) -> int:
+    """0 unless all are files, which can be read twice."""
+    paths = [str(entry.location) for entry in entries]
+    if not all(map(os.path.isfile, paths)):
+        return 0
+    return sum(os.path.getsize(path) * (1 if plain_name(path) == path else _USUAL_RATIO) for path in paths)

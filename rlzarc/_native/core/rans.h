@@ -89,9 +89,7 @@ static inline bool rans_exhausted(const rans_decoder *decoder) {
     return decoder->state == 0 && decoder->next == decoder->end;
 }
 
-static inline unsigned rans_slot(const rans_decoder *decoder) {
-    return decoder->state & ((1u << RANS_PRECISION) - 1);
-}
+static inline unsigned rans_slot(const rans_decoder *decoder) { return decoder->state & ((1u << RANS_PRECISION) - 1); }
 
 static inline void rans_advance(rans_decoder *decoder, unsigned start, unsigned frequency) {
     decoder->state = frequency * (decoder->state >> RANS_PRECISION) + rans_slot(decoder) - start;

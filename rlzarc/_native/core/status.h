@@ -17,10 +17,10 @@ typedef enum {
 
 const char *status_message(status code);
 
-#define TRY(call)                                                                                            \
-    do {                                                                                                     \
-        status tried = (call);                                                                               \
-        if (tried != STATUS_OK) return tried;                                                                \
+#define TRY(call)                                                                                                      \
+    do {                                                                                                               \
+        status tried = (call);                                                                                         \
+        if (tried != STATUS_OK) return tried;                                                                          \
     } while (0)
 
 #endif

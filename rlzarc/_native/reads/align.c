@@ -38,8 +38,7 @@ typedef struct {
 } aligner;
 
 static stretch ahead(sequence source, site start) {
-    uint64_t size =
-        start >= 0 ? source.length - (uint64_t)start : (uint64_t)-start - source.spares_first_base;
+    uint64_t size = start >= 0 ? source.length - (uint64_t)start : (uint64_t)-start - source.spares_first_base;
     return (stretch){source.packed, start, size};
 }
 
@@ -50,17 +49,16 @@ static void try_candidate(aligner *work, sequence source, span bounds, uint32_t 
     trial->indels.size = work->left_indels.size = 0;
     extension left = {0};
     if (at && position > bounds.start)
-        left = extend_match((stretch){work->read.packed, -(site)position, position - bounds.start},
-                            ahead(source, -at), work->edit_cost, &work->left_indels);
+        left = extend_match((stretch){work->read.packed, -(site)position, position - bounds.start}, ahead(source, -at),
+                            work->edit_cost, &work->left_indels);
     for (size_t i = work->left_indels.size / sizeof(indel); i--;) {
         indel turned = ((const indel *)work->left_indels.data)[i];
         turned = 2 * position - 2 - turned + 4 * (turned % 2);
         buffer_put(&trial->indels, &turned, sizeof turned);
     }
     size_t first_right = trial->indels.size / sizeof(indel);
-    extension right =
-        extend_match((stretch){work->read.packed, position, bounds.start + bounds.size - position},
-                     ahead(source, at), work->edit_cost, &trial->indels);
+    extension right = extend_match((stretch){work->read.packed, position, bounds.start + bounds.size - position},
+                                   ahead(source, at), work->edit_cost, &trial->indels);
     for (size_t i = first_right; i < trial->indels.size / sizeof(indel); i++)
         ((indel *)trial->indels.data)[i] += 2 * position;
 
@@ -69,8 +67,7 @@ static void try_candidate(aligner *work, sequence source, span bounds, uint32_t 
     trial->anchor = at - left.source_size;
     trial->edits = left.edits + right.edits;
     trial->gain = left.gain + right.gain;
-    if (work->has_mate_site && llabs(trial->anchor - work->mate_site) < NEAR_MATE)
-        trial->gain += NEAR_MATE_GAIN;
+    if (work->has_mate_site && llabs(trial->anchor - work->mate_site) < NEAR_MATE) trial->gain += NEAR_MATE_GAIN;
     if (trial->gain > work->best.gain) {
         candidate beaten = work->best;
         work->best = *trial;
@@ -101,8 +98,7 @@ static bool search_reference(aligner *work, span bounds) {
     work->best.gain = 0;
     if (!index->slots || bounds.size < SEED_LENGTH) return false;
     uint32_t stop = bounds.start + bounds.size - SEED_LENGTH + 1;
-    for (uint32_t from = bounds.start, step = SEEDS_AT_ONCE / 4; from < stop;
-         from += step, step = SEEDS_AT_ONCE) {
+    for (uint32_t from = bounds.start, step = SEEDS_AT_ONCE / 4; from < stop; from += step, step = SEEDS_AT_ONCE) {
         seed seeds[SEEDS_AT_ONCE];
         unsigned count = sample_seeds(index, work->read.packed, from, MIN(from + step, stop), seeds);
         for (const seed *next = seeds; next < seeds + count; next++) {
@@ -111,12 +107,10 @@ static bool search_reference(aligner *work, span bounds) {
             for (unsigned slot = 0; slot < BUCKET_SIZE && bucket[slot]; slot++) {
                 if ((bucket[slot] & ~position_mask) != slot_check(index, next->hash)) continue;
                 uint64_t position = (bucket[slot] & position_mask) - 1;
-                uint64_t here = seed_at(work->read.packed, next->position),
-                         there = seed_at(reference.packed, position);
+                uint64_t here = seed_at(work->read.packed, next->position), there = seed_at(reference.packed, position);
                 if (here != there && here != reverse_seed(there)) continue;
                 site at = here == there ? (site)position : -(site)(position + SEED_LENGTH);
-                if (was_tried(diagonals, tries, at - next->position, work->read.length > LONG_READ ? 64 : 0))
-                    continue;
+                if (was_tried(diagonals, tries, at - next->position, work->read.length > LONG_READ ? 64 : 0)) continue;
                 diagonals[tries++] = at - next->position;
                 try_candidate(work, reference, bounds, next->position, at);
                 if (tries == MAXIMUM_TRIES) return true;
@@ -141,8 +135,7 @@ static bool search_mate(aligner *work, span bounds) {
     work->has_mate_site = false;
     work->best.gain = 0;
     unsigned tries = 0;
-    for (uint32_t position = bounds.start; position + MATE_SEED_LENGTH <= bounds.start + bounds.size;
-         position++) {
+    for (uint32_t position = bounds.start; position + MATE_SEED_LENGTH <= bounds.start + bounds.size; position++) {
         uint32_t word = (uint32_t)bases_word(work->read.packed, position) & mask;
         unsigned end = table[word * spread >> (32 - MATE_TABLE_BITS)];
         if (!end) continue;
@@ -164,8 +157,8 @@ static void add_segment(alignment *placed, segment part, const uint8_t *indels) 
 static segment segment_for(const aligner *work, const candidate *found, bool from_mate) {
     site origin = from_mate ? 0 : (site)work->index->origin;
     span indels = {0, (uint32_t)(found->indels.size / sizeof(indel))};
-    return (segment){found->start, found->end, found->anchor + (found->anchor < 0 ? -origin : origin),
-                     from_mate, indels};
+    return (segment){found->start, found->end, found->anchor + (found->anchor < 0 ? -origin : origin), from_mate,
+                     indels};
 }
 
 /* Adds segments for the read from `start` to `end`, left to right. */
@@ -215,11 +208,9 @@ static status align_fragment(aligner *work, read_batch *batch, uint32_t fragment
     work->has_mate_site = false;
     for (unsigned mate = 0; mate < 2; mate++) {
         read_handle read = fragment_read(batch, fragment, mate);
-        span bases = read.entry ? read.entry->bases : (span){0, 0},
-             old = segments_of(earlier, fragment, mate);
+        span bases = read.entry ? read.entry->bases : (span){0, 0}, old = segments_of(earlier, fragment, mate);
         span segments = {(uint32_t)(result->segments.size / sizeof(segment)), 0};
-        if (bases.size)
-            TRY(pack_letters(&work->packed[mate], span_data(&read.file->letters, bases), bases.size));
+        if (bases.size) TRY(pack_letters(&work->packed[mate], span_data(&read.file->letters, bases), bases.size));
         work->read = (sequence){work->packed[mate].data, bases.size, false};
         work->edit_cost = bases.size > LONG_READ ? LONG_READ_EDIT_COST : SHORT_READ_EDIT_COST;
         if (deserves_search(earlier, old, bases.size)) {

@@ -25,8 +25,7 @@ typedef struct {
 
 static inline span segments_of(const alignment *placed, uint32_t fragment, unsigned mate) {
     size_t index = 2 * (size_t)fragment + mate;
-    return index < placed->reads.size / sizeof(span) ? ((const span *)placed->reads.data)[index]
-                                                     : (span){0, 0};
+    return index < placed->reads.size / sizeof(span) ? ((const span *)placed->reads.data)[index] : (span){0, 0};
 }
 
 static inline const segment *segment_at(const alignment *placed, uint32_t index) {

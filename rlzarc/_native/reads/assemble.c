@@ -39,8 +39,7 @@ static size_t table_size(unsigned bits) { return sizeof(uint64_t) << bits; }
 static bool is_crowded(const kmer_table *table) { return table->used > (size_t)5 << (table->bits - 3); }
 
 static status enlarge(kmer_table *table) {
-    kmer_table larger = {table->size_limit, table->used, table->slots ? table->bits + 1 : LEAST_TABLE_BITS,
-                         NULL};
+    kmer_table larger = {table->size_limit, table->used, table->slots ? table->bits + 1 : LEAST_TABLE_BITS, NULL};
     if (!(larger.slots = large_allocate(table_size(larger.bits)))) return STATUS_NO_MEMORY;
     for (size_t i = 0; table->slots && i < (size_t)1 << table->bits; i++)
         if (table->slots[i]) *slot_of(&larger, table->slots[i] >> KMER_SHIFT) = table->slots[i];
@@ -163,8 +162,7 @@ static status collect_stretch(void *owner, const uint8_t *letters, uint32_t size
 }
 
 status collect_unplaced(read_batch *batch, const alignment *placed, buffer *letters) {
-    return visit_unplaced(batch, placed,
-                          (stretch_visitor){collect_stretch, letters, LEAST_COLLECTED, 0, true});
+    return visit_unplaced(batch, placed, (stretch_visitor){collect_stretch, letters, LEAST_COLLECTED, 0, true});
 }
 
 void kmer_table_free(kmer_table *table) {

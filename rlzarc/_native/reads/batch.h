@@ -21,15 +21,7 @@ typedef struct {
 } read_entry;
 
 /* What the bases stream says about a base; the quality model uses it. */
-enum {
-    MARK_MATCH,
-    MARK_LITERAL,
-    MARK_SUBSTITUTED,
-    MARK_INSERTED,
-    MARK_AFTER_DELETION,
-    MARK_NOT_A_BASE,
-    MARKS
-};
+enum { MARK_MATCH, MARK_LITERAL, MARK_SUBSTITUTED, MARK_INSERTED, MARK_AFTER_DELETION, MARK_NOT_A_BASE, MARKS };
 
 typedef struct {
     bool fasta;
@@ -45,9 +37,7 @@ typedef struct {
     read_file files[2];
 } read_batch;
 
-static inline uint32_t read_count(const read_file *file) {
-    return (uint32_t)(file->entries.size / sizeof(read_entry));
-}
+static inline uint32_t read_count(const read_file *file) { return (uint32_t)(file->entries.size / sizeof(read_entry)); }
 
 static inline read_entry *entry_at(const read_file *file, size_t index) {
     return (read_entry *)file->entries.data + index;

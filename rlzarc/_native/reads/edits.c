@@ -54,8 +54,7 @@ static status fill_window(window *view, segment_source source, site start, uint3
  * whether the edit says anything about this direction. */
 static inline unsigned site_class(unsigned seen, bool reversed) {
     static const uint8_t by_history[16] = {1, 3, 2, 5, 2, 5, 4, 5, 2, 5, 4, 5, 4, 5, 4, 5};
-    unsigned history = seen >> HISTORY_SHIFT,
-             applies = (reversed ? 0xff1f : 0x1fff) >> seen % 16 & (history != 0);
+    unsigned history = seen >> HISTORY_SHIFT, applies = (reversed ? 0xff1f : 0x1fff) >> seen % 16 & (history != 0);
     return by_history[history] - !seen + 4 * applies;
 }
 
@@ -65,14 +64,13 @@ static inline unsigned density_class(uint32_t density) { return MIN(top_bit(dens
 static inline unsigned quiet_sites(const uint8_t *sites, size_t index, bool reversed, unsigned limit) {
     unsigned count = 0;
     if (index < LONGEST_RUN || index > SITE_MASK - LONGEST_RUN) {
-        while (count < limit &&
-               !(sites[(reversed ? index - count : index + count) & SITE_MASK] >> HISTORY_SHIFT))
+        while (count < limit && !(sites[(reversed ? index - count : index + count) & SITE_MASK] >> HISTORY_SHIFT))
             count++;
         return count;
     }
     for (; count < limit; count += 8) {
-        uint64_t word = reversed ? __builtin_bswap64(load_word(sites + index - count - 7))
-                                 : load_word(sites + index + count);
+        uint64_t word =
+            reversed ? __builtin_bswap64(load_word(sites + index - count - 7)) : load_word(sites + index + count);
         word &= 0xf0f0f0f0f0f0f0f0ull;
         if (word) return MIN(count + (unsigned)__builtin_ctzll(word) / 8, limit);
     }
@@ -80,8 +78,8 @@ static inline unsigned quiet_sites(const uint8_t *sites, size_t index, bool reve
 }
 
 /* How many of the next `limit` steps the encoder will take as matches. */
-static inline unsigned planned_matches(const read_state *read, const segment_script *script,
-                                       const uint8_t *expected, unsigned limit) {
+static inline unsigned planned_matches(const read_state *read, const segment_script *script, const uint8_t *expected,
+                                       unsigned limit) {
     const uint8_t *codes = read->codes + read->done, *marks = read->marks + read->done;
     limit = MIN(limit, script->end - read->done);
     if (script->indels != script->indels_end) limit = MIN(limit, *script->indels / 2 - read->done);
@@ -115,9 +113,7 @@ typedef struct {
     unsigned last_step, last_code;
 } walker;
 
-static inline size_t site_index(const walker *walk) {
-    return (walk->reversed ? ~walk->at : walk->at) & SITE_MASK;
-}
+static inline size_t site_index(const walker *walk) { return (walk->reversed ? ~walk->at : walk->at) & SITE_MASK; }
 
 static inline unsigned cycle_class(const walker *walk) { return MIN((walk->read.done + 32) / 64, 3); }
 
@@ -179,17 +175,15 @@ ALWAYS_INLINE unsigned code_edit(walker *walk, unsigned expected) {
     read_state *read = &walk->read;
     edit_model *model = walk->model;
     uint8_t *memory = &walk->sites[site_index(walk)];
-    unsigned seen = *memory, event = seen & EVENT_MASK, flip = walk->reversed ? 3 : 0,
-             code = read->codes[read->done];
+    unsigned seen = *memory, event = seen & EVENT_MASK, flip = walk->reversed ? 3 : 0, code = read->codes[read->done];
     counter *kinds =
-        model
-            ->kinds[place_class(walk, seen)][event > 4 ? event - 3 : event > 0][recent_class(walk, expected)];
-    unsigned step = code_symbol(&walk->stream, kinds, 2,
-                                is_decoding(&walk->stream) ? 0 : planned_edit(read, &walk->script));
+        model->kinds[place_class(walk, seen)][event > 4 ? event - 3 : event > 0][recent_class(walk, expected)];
+    unsigned step =
+        code_symbol(&walk->stream, kinds, 2, is_decoding(&walk->stream) ? 0 : planned_edit(read, &walk->script));
     if (step == SUBSTITUTION || step == INSERTION) {
         unsigned hint = event - 1 < 4 ? (event - 1) ^ flip : 4;
-        counter *tree = step == SUBSTITUTION ? model->substitutes[expected][hint]
-                                             : model->inserts[expected][walk->last_code];
+        counter *tree =
+            step == SUBSTITUTION ? model->substitutes[expected][hint] : model->inserts[expected][walk->last_code];
         walk->last_code = code_symbol(&walk->stream, tree, 2, code);
         put_base(read, walk->last_code, step == SUBSTITUTION ? MARK_SUBSTITUTED : MARK_INSERTED);
     }
@@ -208,8 +202,7 @@ ALWAYS_INLINE status code_steps(walker *walk, segment_source source) {
     for (uint32_t window_size = FIRST_WINDOW; read->done < read->length;) {
         unsigned size = run_size(walk);
         if (walk->at + MAX(size, 1) > view.end) {
-            TRY(fill_window(&view, source, walk->at, MIN(window_size, read->length - read->done + 8),
-                            walk->reversed));
+            TRY(fill_window(&view, source, walk->at, MIN(window_size, read->length - read->done + 8), walk->reversed));
             window_size = MIN(2 * window_size, LARGEST_WINDOW);
         }
         const uint8_t *expected = view.codes + (walk->at - view.start);
@@ -223,8 +216,7 @@ ALWAYS_INLINE status code_steps(walker *walk, segment_source source) {
 
 status code_segment(coder *stream, edit_model *model, read_state *read, segment_source source, site *at,
                     site likely_end, segment_script script) {
-    walker walk = {*stream, *read,      script,  model, model->sites[!source.reference],
-                   *at,     likely_end, *at < 0, MATCH, 0};
+    walker walk = {*stream, *read, script, model, model->sites[!source.reference], *at, likely_end, *at < 0, MATCH, 0};
     /* The same call twice, so that each direction is compiled without the other's branches. */
     status result = is_decoding(&walk.stream) ? code_steps(&walk, source) : code_steps(&walk, source);
     if (result == STATUS_OK && walk.read.done == read->done) result = STATUS_BAD_COUNT;
@@ -254,8 +246,7 @@ void code_literals(coder *shared, edit_model *model, read_state *read, uint32_t 
         *follower = (uint8_t)(confidence << 2 | (confidence > 1 ? guess : code));
         hits = 2 * hits + hit;
         context = context << 2 | code;
-        if (context >> 2 * LITERAL_ORDER)
-            context = (context & ((1 << 2 * LITERAL_ORDER) - 1)) | 1 << 2 * LITERAL_ORDER;
+        if (context >> 2 * LITERAL_ORDER) context = (context & ((1 << 2 * LITERAL_ORDER) - 1)) | 1 << 2 * LITERAL_ORDER;
         codes[i] = (uint8_t)code;
         marks[i] = MARK_LITERAL;
     }

@@ -38,8 +38,8 @@ static inline int slide(const piece *work, int reach, int diagonal) {
     if (reach < 0 || reach > limit) return UNREACHED;
     for (;;) {
         unsigned here = (unsigned)reach, there = (unsigned)(reach + diagonal);
-        uint64_t difference = load_word(work->read + here / 4) >> here % 4 * 2 ^
-                              load_word(work->source + there / 4) >> there % 4 * 2;
+        uint64_t difference =
+            load_word(work->read + here / 4) >> here % 4 * 2 ^ load_word(work->source + there / 4) >> there % 4 * 2;
         int equal = __builtin_ctzll(difference | 1ull << 56) / 2;
         reach += equal;
         if (equal < 28 || reach >= limit) return MIN(reach, limit);
@@ -102,8 +102,7 @@ extension extend_match(stretch read, stretch source, int edit_cost, buffer *inde
     extension total = {0};
     for (bool more = true; more && total.read_size < read.size && total.source_size < source.size;) {
         work.read_size = load(work.read, read, total.read_size, PIECE_BASES);
-        work.source_size =
-            load(work.source, source, total.source_size, (uint64_t)work.read_size + PIECE_EDITS);
+        work.source_size = load(work.source, source, total.source_size, (uint64_t)work.read_size + PIECE_EDITS);
         work.ends_read = total.read_size + (uint64_t)work.read_size == read.size;
         endpoint end = search(&work, edit_cost, &more);
         if (!end.reach) break;

@@ -6,8 +6,7 @@
 
 static size_t table_size(unsigned bucket_bits) { return BUCKET_SIZE * sizeof(uint32_t) << bucket_bits; }
 
-unsigned sample_seeds(const reference_index *index, const uint8_t *packed, uint64_t start, uint64_t stop,
-                      seed *seeds) {
+unsigned sample_seeds(const reference_index *index, const uint8_t *packed, uint64_t start, uint64_t stop, seed *seeds) {
     unsigned count = 0;
     uint64_t backward = reverse_seed(seed_at(packed, start)) >> 2;
     for (uint64_t position = start; position < stop; position++) {

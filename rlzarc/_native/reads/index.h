@@ -42,9 +42,7 @@ static inline uint64_t seed_at(const uint8_t *packed, uint64_t position) {
     return bases_word(packed, position) & bases_mask(SEED_LENGTH);
 }
 
-static inline uint64_t reverse_seed(uint64_t seed) {
-    return reverse_complement_word(seed) >> (64 - 2 * SEED_LENGTH);
-}
+static inline uint64_t reverse_seed(uint64_t seed) { return reverse_complement_word(seed) >> (64 - 2 * SEED_LENGTH); }
 
 typedef struct {
     uint64_t hash;
@@ -52,8 +50,7 @@ typedef struct {
 } seed;
 
 /* Lists the sampled k-mers that start from `start` to before `stop`, and prefetches their buckets. */
-unsigned sample_seeds(const reference_index *index, const uint8_t *packed, uint64_t start, uint64_t stop,
-                      seed *seeds);
+unsigned sample_seeds(const reference_index *index, const uint8_t *packed, uint64_t start, uint64_t stop, seed *seeds);
 
 status index_append(reference_index *index, const uint8_t *packed, uint64_t count);
 

@@ -28,8 +28,7 @@ static int run_key(const read_letters *read, uint32_t position, bool of_case) {
     return letter == 'A' || letter == 'C' || letter == 'G' || letter == (read->rna ? 'U' : 'T') ? -1 : letter;
 }
 
-static status code_runs(coder *stream, tally_table *tallies, letter_model *model, read_letters *read,
-                        bool of_case) {
+static status code_runs(coder *stream, tally_table *tallies, letter_model *model, read_letters *read, bool of_case) {
     run_model *runs = of_case ? &model->lower_case : &model->others;
     unsigned salt = FIRST_LETTER_SALT + 2 * of_case;
     for (uint32_t done = 0, count = 0; done < read->length; count++) {
@@ -55,8 +54,7 @@ static status code_runs(coder *stream, tally_table *tallies, letter_model *model
 
 status code_letters(coder *stream, tally_table *tallies, letter_model *model, read_letters *read) {
     read->rna = false;
-    model->was_plain =
-        code_bit(stream, &model->plain[model->was_plain], !is_decoding(stream) && is_plain(read));
+    model->was_plain = code_bit(stream, &model->plain[model->was_plain], !is_decoding(stream) && is_plain(read));
     if (model->was_plain) return STATUS_OK;
     read->rna = code_bit(stream, &model->rna, !is_decoding(stream) && is_rna(read));
     TRY(code_runs(stream, tallies, model, read, true));

@@ -49,8 +49,7 @@ static status code_layout(names_coder *state, layout_model *model, unsigned salt
         *part = (span){(uint32_t)layout->size, (uint32_t)size};
     }
     for (unsigned i = 0, byte = 0; i < size; i++) {
-        byte = code_symbol(stream, model->bytes[byte], 8,
-                           is_decoding(stream) ? 0 : layout->data[part->start + i]);
+        byte = code_symbol(stream, model->bytes[byte], 8, is_decoding(stream) ? 0 : layout->data[part->start + i]);
         if (is_decoding(stream)) buffer_put_byte(layout, (uint8_t)byte);
         if (coder_ran_out(stream)) return STATUS_TRUNCATED_STREAM;
     }
@@ -62,8 +61,7 @@ static uint64_t code_length(names_coder *state, unsigned mate, uint64_t length) 
     coder *stream = &state->stream;
     length_model *model = &state->lengths[mate], *first = &state->lengths[0];
     unsigned before = model->last_outcome;
-    if (mate &&
-        code_bit(stream, &model->as_mate[first->last_outcome == 1][before], length == first->last_length)) {
+    if (mate && code_bit(stream, &model->as_mate[first->last_outcome == 1][before], length == first->last_length)) {
         model->last_outcome = 2;
         return first->last_length;
     }
@@ -78,12 +76,10 @@ static uint64_t code_length(names_coder *state, unsigned mate, uint64_t length) 
 static status code_mate_name(names_coder *state, const name_job *job, buffer *column, span *name) {
     span model = job->pattern->text;
     bool same = span_equals(column, *name, span_data(job->pattern->column, model), model.size);
-    if (!code_bit(&state->stream, &state->repeats_mate, same))
-        return code_name(job, column, name, &state->second_mate);
+    if (!code_bit(&state->stream, &state->repeats_mate, same)) return code_name(job, column, name, &state->second_mate);
     if (!is_decoding(&state->stream)) return STATUS_OK;
     if (model.size > job->room) return STATUS_BAD_COUNT;
-    if (!buffer_reserve(column, model.size))
-        return STATUS_NO_MEMORY; /* The mate's name may be in this column. */
+    if (!buffer_reserve(column, model.size)) return STATUS_NO_MEMORY; /* The mate's name may be in this column. */
     *name = (span){(uint32_t)column->size, model.size};
     buffer_put(column, span_data(job->pattern->column, model), model.size);
     return STATUS_OK;
@@ -109,16 +105,10 @@ static status code_read(names_coder *state, read_batch *batch, uint32_t fragment
     /* The read that leads a fragment follows the last such read, and its mate follows it. */
     bool leads = !mate || !fragment_read(batch, fragment, 0).entry;
     token_list *leader = &state->first_mates[fragment % 2], *before = &state->first_mates[1 - fragment % 2];
-    name_job job = {&state->stream,
-                    &state->tallies,
-                    &state->names[mate],
-                    mate,
-                    leads ? before : leader,
-                    (uint32_t)length,
-                    room};
+    name_job job = {
+        &state->stream, &state->tallies, &state->names[mate], mate, leads ? before : leader, (uint32_t)length, room};
     span *name = &read.entry->name;
-    TRY(leads ? code_name(&job, &file->names, name, leader)
-              : code_mate_name(state, &job, &file->names, name));
+    TRY(leads ? code_name(&job, &file->names, name, leader) : code_mate_name(state, &job, &file->names, name));
     return coder_ran_out(&state->stream) ? STATUS_TRUNCATED_STREAM : STATUS_OK;
 }
 
@@ -157,8 +147,7 @@ status decode_names(read_batch *batch, const uint32_t read_counts[2], cursor pay
     for (unsigned i = 0; i < batch->file_count; i++) {
         read_file *file = &batch->files[i];
         file->fasta = flags & FLAG_FIRST_FASTA << i;
-        if (file->text_size > MAXIMUM_BLOCK_TEXT ||
-            read_counts[i] > MIN(MAXIMUM_BLOCK_READS, file->text_size))
+        if (file->text_size > MAXIMUM_BLOCK_TEXT || read_counts[i] > MIN(MAXIMUM_BLOCK_READS, file->text_size))
             return STATUS_BAD_COUNT;
         TRY(column_allocate(&file->entries, read_counts[i] * sizeof(read_entry)));
     }

@@ -152,8 +152,7 @@ static void take_field(field lines, read_input *input, uint64_t *width, buffer *
 
 static void take_plus(const record *found, buffer *shape) {
     line plus = found->plus;
-    bool repeats =
-        plus.size == found->header.size && !memcmp(plus.start + 1, found->header.start + 1, plus.size - 1);
+    bool repeats = plus.size == found->header.size && !memcmp(plus.start + 1, found->header.start + 1, plus.size - 1);
     unsigned kind = plus.size == 1 ? PLUS_BARE : repeats ? PLUS_NAME : PLUS_OWN_TEXT;
     buffer_put_varint(shape, 4 * kind + plus.ending);
     if (kind != PLUS_OWN_TEXT) return;
@@ -201,8 +200,7 @@ static bool is_full(const read_batch *batch, uint32_t target) {
     const read_file *files = batch->files;
     uint32_t reads = MAX(read_count(&files[0]), read_count(&files[1]));
     bool awaits_mate = batch->interleaved && reads % 2 && files[0].text_size <= MAXIMUM_RECORD_TEXT;
-    return reads == MAXIMUM_BLOCK_READS ||
-           (files[0].text_size + files[1].text_size >= target && !awaits_mate);
+    return reads == MAXIMUM_BLOCK_READS || (files[0].text_size + files[1].text_size >= target && !awaits_mate);
 }
 
 status parse_reads(read_batch *batch, read_input *inputs[2], uint32_t target) {

@@ -61,8 +61,7 @@ static status encode_static(const read_file *file, const quality_alphabet *alpha
     return buffer_status(out);
 }
 
-static status decode_static(read_file *file, const quality_alphabet *alphabet, cursor in,
-                            rans_table *tables) {
+static status decode_static(read_file *file, const quality_alphabet *alphabet, cursor in, rans_table *tables) {
     rans_decoder decoder = rans_open(in.next, cursor_left(&in));
     for (unsigned rank = 0; rank < alphabet->size; rank++) TRY(rans_get_table(&decoder, &tables[rank]));
     uint8_t *qualities = file->qualities.data;

@@ -6,13 +6,7 @@
 
 #define QUALITY_SYMBOLS ('~' - '!' + 1)
 
-typedef enum {
-    QUALITIES_STATIC,
-    QUALITIES_FAST,
-    QUALITIES_NORMAL,
-    QUALITIES_BEST,
-    QUALITY_MODELS
-} quality_model;
+typedef enum { QUALITIES_STATIC, QUALITIES_FAST, QUALITIES_NORMAL, QUALITIES_BEST, QUALITY_MODELS } quality_model;
 
 /* The qualities that occur, in rising order, each with a rough count. */
 typedef struct {

@@ -89,8 +89,7 @@ static void group_nodes(context_model *model, unsigned top) {
     for (uint8_t lane = 0; lane < GROUP_NODES; lane++) {
         tree_node *best = NULL;
         for (unsigned node = 0; node < SYMBOLS; node++)
-            if (waiting[node] && (!best || model->nodes[node].weight > best->weight))
-                best = &model->nodes[node];
+            if (waiting[node] && (!best || model->nodes[node].weight > best->weight)) best = &model->nodes[node];
         if (!best) return;
         waiting[best - model->nodes] = false;
         best->group = group;
@@ -112,8 +111,7 @@ static void prepare(context_model *model, const quality_alphabet *alphabet) {
         model->shortfalls[rank] = (uint8_t)(255 * (below[size] - below[rank + 1]) / below[size]);
         model->coarse[rank] = (uint8_t)(size <= 16 ? rank : square_root(255 * below[rank] / below[size]));
     }
-    for (unsigned value = 0; value < sizeof model->roots; value++)
-        model->roots[value] = (uint8_t)square_root(value);
+    for (unsigned value = 0; value < sizeof model->roots; value++) model->roots[value] = (uint8_t)square_root(value);
     for (unsigned lane = 0; lane < GROUP_NODES; lane++) model->lane_masks[lane][lane] = UINT16_MAX;
     for (unsigned i = 0; i < STAGES; i++) {
         model->stages[i].shift = FIRST_SHIFT + top_bit(i + 1);
@@ -128,27 +126,21 @@ static void prepare(context_model *model, const quality_alphabet *alphabet) {
     }
 }
 
-static inline unsigned kmer_row(uint32_t bases) {
-    return (bases & 0xffffff) * 0x9e3779b1u >> (32 - KMER_CONTEXT_BITS);
-}
+static inline unsigned kmer_row(uint32_t bases) { return (bases & 0xffffff) * 0x9e3779b1u >> (32 - KMER_CONTEXT_BITS); }
 
 /* The most useful first, since a model uses only the first few. The compiler drops the work for the others.
  */
-ALWAYS_INLINE void choose_rows(const context_model *model, const history *past, const uint8_t *marks,
-                               uint32_t position, uint32_t length, unsigned mate,
-                               unsigned rows[MOST_CONTEXTS]) {
+ALWAYS_INLINE void choose_rows(const context_model *model, const history *past, const uint8_t *marks, uint32_t position,
+                               uint32_t length, unsigned mate, unsigned rows[MOST_CONTEXTS]) {
     unsigned last = past->ranks[0];
-    unsigned neighbours =
-        (position && marks[position - 1] > MARK_LITERAL) + 2 * (marks[position + 1] > MARK_LITERAL);
+    unsigned neighbours = (position && marks[position - 1] > MARK_LITERAL) + 2 * (marks[position + 1] > MARK_LITERAL);
     rows[0] = LAST_TWO + last * SYMBOLS + past->ranks[1];
     rows[1] = BASES_AND_LAST + 256 * model->coarse[last] + (past->bases & 255);
-    rows[2] = AVERAGES + 1024 * marks[position] + 32 * model->roots[past->slow >> 6] +
-              model->roots[past->fast >> 6];
+    rows[2] = AVERAGES + 1024 * marks[position] + 32 * model->roots[past->slow >> 6] + model->roots[past->fast >> 6];
     rows[3] = CYCLE + 512 * mate + MIN(position, 511);
     rows[4] = KMER + kmer_row(past->bases >> 2);
     rows[5] = EDITS + (4 * marks[position] + neighbours) * SYMBOLS + last;
-    rows[6] =
-        MEAN + 32 * model->roots[past->mean >> 6] + (position < 8 ? position : MIN(7 + position / 8, 31));
+    rows[6] = MEAN + 32 * model->roots[past->mean >> 6] + (position < 8 ? position : MIN(7 + position / 8, 31));
     rows[7] = BASES + (past->bases & 1023);
     rows[8] = OLDER_TWO + past->ranks[2] * SYMBOLS + past->ranks[3];
     rows[9] = RUN + 32 * last + MIN(past->run, 31);
@@ -168,8 +160,8 @@ ALWAYS_INLINE void remember(const context_model *model, history *past, unsigned 
 }
 
 /* Steps are often smaller than a weight's last bit, so they are rounded up or down by `noise`. */
-ALWAYS_INLINE unsigned code_rank(coder *stream, const context_model *model, const unsigned *rows,
-                                 unsigned contexts, uint16_t noise, unsigned rank) {
+ALWAYS_INLINE unsigned code_rank(coder *stream, const context_model *model, const unsigned *rows, unsigned contexts,
+                                 uint16_t noise, unsigned rank) {
     unsigned node = model->root;
     while (node < LEAF) {
         unsigned group = model->nodes[node].group;
@@ -178,16 +170,14 @@ ALWAYS_INLINE unsigned code_rank(coder *stream, const context_model *model, cons
         sums >>= 4;
         do {
             const tree_node *here = &model->nodes[node];
-            unsigned chance = model->chances[sums[here->lane]],
-                     bit = code_with_chance(stream, chance, rank > node);
+            unsigned chance = model->chances[sums[here->lane]], bit = code_with_chance(stream, chance, rank > node);
             errors |= model->lane_masks[here->lane] & (uint16_t)(((bit << 16) - chance + 2) >> 2);
             node = here->children[bit];
         } while (node < LEAF && model->nodes[node].group == group);
         for (unsigned i = 0; i < contexts; i++) {
             lanes *row = &table[rows[i]];
             const stage *now = &model->stages[(*row)[GROUP_NODES] / STAGE_USES];
-            *row +=
-                (lanes)((signed_lanes)(errors + (now->noise_mask & noise)) >> (int)now->shift) + now->tick;
+            *row += (lanes)((signed_lanes)(errors + (now->noise_mask & noise)) >> (int)now->shift) + now->tick;
         }
     }
     return node - LEAF;
@@ -202,12 +192,10 @@ ALWAYS_INLINE status code_file(coder stream, const context_model *model, const q
         uint8_t *qualities = file->qualities.data + read.start;
         history past = {.bases = read.size ? letter_code(letters[0]) : 0};
         for (uint32_t position = 0; position < read.size; position++) {
-            past.bases =
-                past.bases << 2 | (position + 1 < read.size ? letter_code(letters[position + 1]) : 0);
+            past.bases = past.bases << 2 | (position + 1 < read.size ? letter_code(letters[position + 1]) : 0);
             if (contexts > 4) __builtin_prefetch(model->rows + KMER + kmer_row(past.bases));
             noise = noise * 1664525 + 1013904223;
-            unsigned rows[MOST_CONTEXTS],
-                rank = is_decoding(&stream) ? 0 : alphabet->ranks[qualities[position]];
+            unsigned rows[MOST_CONTEXTS], rank = is_decoding(&stream) ? 0 : alphabet->ranks[qualities[position]];
             choose_rows(model, &past, marks, position, read.size, interleaved & index, rows);
             rank = code_rank(&stream, model, rows, contexts, (uint16_t)(noise >> 16), rank);
             if (is_decoding(&stream)) qualities[position] = alphabet->symbols[rank];
@@ -228,8 +216,8 @@ ALWAYS_INLINE status code_as(quality_model kind, coder stream, const context_mod
     }
 }
 
-status code_in_context(read_file *file, bool interleaved, quality_model kind,
-                       const quality_alphabet *alphabet, coder stream) {
+status code_in_context(read_file *file, bool interleaved, quality_model kind, const quality_alphabet *alphabet,
+                       coder stream) {
     context_model model = {0};
     prepare(&model, alphabet);
     if (!(model.rows = calloc((size_t)model.group_count * ROWS + 1, sizeof(lanes)))) return STATUS_NO_MEMORY;

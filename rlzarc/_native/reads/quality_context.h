@@ -9,7 +9,7 @@
 #include "reads/coder.h"
 #include "reads/qualities.h"
 
-status code_in_context(read_file *file, bool interleaved, quality_model kind,
-                       const quality_alphabet *alphabet, coder stream);
+status code_in_context(read_file *file, bool interleaved, quality_model kind, const quality_alphabet *alphabet,
+                       coder stream);
 
 #endif

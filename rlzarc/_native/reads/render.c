@@ -112,12 +112,11 @@ static void put_read(pen *writer, const read_file *file, const read_entry *entry
     }
     if (style == RENDER_EXACT) put(writer, &file->layout, entry->gap);
     put_record(writer, file, entry);
-    if (style == RENDER_RECORDS && !out->failed && out->data[out->size - 1] != '\n')
-        put_ending(writer, ENDING_LF);
+    if (style == RENDER_RECORDS && !out->failed && out->data[out->size - 1] != '\n') put_ending(writer, ENDING_LF);
 }
 
-status render_reads(const read_file *files, unsigned file_count, uint32_t first, uint32_t stop,
-                    render_style style, buffer *out) {
+status render_reads(const read_file *files, unsigned file_count, uint32_t first, uint32_t stop, render_style style,
+                    buffer *out) {
     pen writer = {.out = out};
     stop = MIN(stop, MAX(read_count(files), read_count(files + file_count - 1)));
     if (!first && stop == read_count(files)) buffer_reserve(out, files->text_size);

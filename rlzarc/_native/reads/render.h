@@ -20,7 +20,7 @@ typedef enum {
 status measure_text(const read_file *file, buffer *places);
 
 /* Renders the reads from `first` to before `stop` of each of the files, taking one from each in turn. */
-status render_reads(const read_file *files, unsigned file_count, uint32_t first, uint32_t stop,
-                    render_style style, buffer *out);
+status render_reads(const read_file *files, unsigned file_count, uint32_t first, uint32_t stop, render_style style,
+                    buffer *out);
 
 #endif

@@ -49,8 +49,7 @@ static site *successor_of(sequence_coder *state) {
     return &state->successors[scramble((uint64_t)state->last_end) >> (64 - SUCCESSOR_BITS)];
 }
 
-static unsigned choose_anchor_kind(sequence_coder *state, situation now, const segment *part,
-                                   unsigned *faced) {
+static unsigned choose_anchor_kind(sequence_coder *state, situation now, const segment *part, unsigned *faced) {
     if (part->from_mate) return IN_MATE;
     if (state->frontier && part->anchor > state->frontier - 64 && part->anchor < state->frontier + 1024)
         return FRONTIER;
@@ -85,8 +84,7 @@ static site code_absolute(sequence_coder *state, site anchor) {
 }
 
 /* Codes the source and anchor of `*part`, and finds where the mate suggests that it ends. */
-static status code_anchor(sequence_coder *state, situation now, segment *part, unsigned *chosen,
-                          site *likely_end) {
+static status code_anchor(sequence_coder *state, situation now, segment *part, unsigned *chosen, site *likely_end) {
     coder *stream = &state->stream;
     unsigned faced = 0, kind = is_decoding(stream) ? 0 : choose_anchor_kind(state, now, part, &faced);
     kind = code_symbol(stream, state->kinds[now.role][now.ordinal][now.skipped > 0], 3, kind);
@@ -110,12 +108,10 @@ static status code_anchor(sequence_coder *state, situation now, segment *part, u
     } else if (kind == SUCCESSOR) {
         part->anchor = *successor_of(state);
     } else if (kind == IN_MATE) {
-        part->anchor =
-            code_offset(state, &state->in_mate, SALT_IN_MATE, -(site)state->mate.length, part->anchor);
+        part->anchor = code_offset(state, &state->in_mate, SALT_IN_MATE, -(site)state->mate.length, part->anchor);
         *likely_end = 0;
     } else if (kind == FRONTIER) {
-        part->anchor =
-            code_offset(state, &state->from_frontier, SALT_FRONTIER, state->frontier, part->anchor);
+        part->anchor = code_offset(state, &state->from_frontier, SALT_FRONTIER, state->frontier, part->anchor);
     } else {
         return STATUS_BAD_SYMBOL;
     }
@@ -125,8 +121,7 @@ static status code_anchor(sequence_coder *state, situation now, segment *part, u
     return STATUS_OK;
 }
 
-static status code_placed(sequence_coder *state, read_state *read, situation now, segment part,
-                          bool is_first_mate) {
+static status code_placed(sequence_coder *state, read_state *read, situation now, segment part, bool is_first_mate) {
     site likely_end;
     unsigned kind;
     TRY(code_anchor(state, now, &part, &kind, &likely_end));
@@ -142,8 +137,7 @@ static status code_placed(sequence_coder *state, read_state *read, situation now
     state->last_end = at;
     if (kind == FRONTIER) state->frontier = at;
     if (is_first_mate && state->mate_segment_count < REMEMBERED_SEGMENTS)
-        state->mate_segments[state->mate_segment_count++] =
-            (mate_segment){part.anchor, at, read->done < read->length};
+        state->mate_segments[state->mate_segment_count++] = (mate_segment){part.anchor, at, read->done < read->length};
     return STATUS_OK;
 }
 
@@ -163,8 +157,7 @@ static status code_bases(sequence_coder *state, read_state *read, unsigned mate,
         segment part = i < segments.size ? *segment_at(state->placed, segments.start + i) : (segment){0};
         unsigned context = 2 * mate + (i > 0);
         uint64_t skipped = part.start - read->done;
-        skipped =
-            code_number(stream, &state->tallies, &state->literals[context], SALT_LITERALS + context, skipped);
+        skipped = code_number(stream, &state->tallies, &state->literals[context], SALT_LITERALS + context, skipped);
         if (skipped >= left) return STATUS_BAD_COUNT;
         now.skipped = (uint32_t)skipped;
         code_literals(stream, &state->edits, read, now.skipped);
@@ -175,8 +168,8 @@ static status code_bases(sequence_coder *state, read_state *read, unsigned mate,
 
 static status code_read(sequence_coder *state, read_handle handle, unsigned mate, span segments) {
     span bases = handle.entry->bases;
-    read_letters letters = {handle.file->letters.data + bases.start, handle.file->marks.data + bases.start,
-                            bases.size, false};
+    read_letters letters = {handle.file->letters.data + bases.start, handle.file->marks.data + bases.start, bases.size,
+                            false};
     TRY(code_letters(&state->stream, &state->tallies, &state->letters, &letters));
     TRY(column_allocate(&state->codes[mate], bases.size));
     uint8_t *restrict codes = state->codes[mate].data;
@@ -206,8 +199,8 @@ static status code_fragments(sequence_coder *state, read_batch *batch) {
     return coder_finish(&state->stream);
 }
 
-static status code_sequences(read_batch *batch, coder stream, const alignment *placed,
-                             segment_source reference, uint64_t frontier) {
+static status code_sequences(read_batch *batch, coder stream, const alignment *placed, segment_source reference,
+                             uint64_t frontier) {
     sequence_coder *state = calloc(1, sizeof *state);
     if (!state) return STATUS_NO_MEMORY;
     state->stream = stream;
@@ -229,8 +222,7 @@ static status read_indexed(void *owner, uint64_t start, uint64_t count, uint8_t 
     return STATUS_OK;
 }
 
-status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index,
-                        buffer *out) {
+status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index, buffer *out) {
     base_source source = {read_indexed, (void *)index, index->origin + index->length};
     buffer_put_varint(out, source.length);
     buffer_put_varint(out, placed->frontier);
@@ -258,8 +250,7 @@ status decode_sequences(read_batch *batch, const base_source *reference, cursor 
         source = (base_source){read_copy, copy.data, extent};
     }
     if (result == STATUS_OK)
-        result = code_sequences(batch, coder_reading(payload), NULL, (segment_source){&source, NULL, extent},
-                                frontier);
+        result = code_sequences(batch, coder_reading(payload), NULL, (segment_source){&source, NULL, extent}, frontier);
     buffer_free(&copy);
     return result;
 }

@@ -6,8 +6,7 @@
 
 /* Both fill in the `marks` of each file, and the decoder its `letters`, for which it needs the names decoded.
  */
-status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index,
-                        buffer *out);
+status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index, buffer *out);
 status decode_sequences(read_batch *batch, const base_source *reference, cursor payload);
 
 #endif

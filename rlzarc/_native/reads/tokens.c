@@ -28,16 +28,14 @@ static uint32_t hex_word_size(const uint8_t *text, uint32_t left, const token *a
 /* The encoder's next token: a hexadecimal word, a number, or a run of letters or of other bytes. */
 static token cut_token(const uint8_t *name, uint32_t start, uint32_t end, const token *above) {
     const uint8_t *text = name + start;
-    uint32_t left = end - start,
-             size = start && is_word_byte(text[-1]) ? 0 : hex_word_size(text, left, above);
+    uint32_t left = end - start, size = start && is_word_byte(text[-1]) ? 0 : hex_word_size(text, left, above);
     token item = {0};
     if (!size && is_digit(*text)) {
         for (; size < MIN(left, MAXIMUM_DIGITS) && is_digit(text[size]); size++)
             item.value = 10 * item.value + (uint64_t)(text[size] - '0');
         item.digits = (uint8_t)(*text == '0' || size == above->digits ? size : 1);
     } else if (!size) {
-        while (size < left && !is_digit(text[size]) && is_word_byte(text[size]) == is_word_byte(*text))
-            size++;
+        while (size < left && !is_digit(text[size]) && is_word_byte(text[size]) == is_word_byte(*text)) size++;
     }
     item.text = (span){start, size};
     return item;
@@ -71,8 +69,8 @@ static unsigned choose_action(const name_job *job, token_model *model, const tok
 }
 
 /* A bit is predicted by what followed the same prefix in this token, and by the byte above it. */
-static status code_text(const name_job *job, token_model *model, unsigned salt, const token *above,
-                        uint8_t *text, uint32_t size) {
+static status code_text(const name_job *job, token_model *model, unsigned salt, const token *above, uint8_t *text,
+                        uint32_t size) {
     const uint8_t *above_text = text_of(job->pattern, above);
     uint64_t prefix = scramble((uint64_t)salt << 32 | size);
     for (uint32_t i = 0; i < size; i++) {
@@ -106,8 +104,7 @@ static status code_value(const name_job *job, token_model *model, unsigned salt,
         item->value = job->read_length + (item->action == RANGE_END ? last_number : 0);
         item->digits = 1;
     }
-    return item->digits && item->digits <= MAXIMUM_DIGITS && item->value < NUMBER_LIMIT ? STATUS_OK
-                                                                                        : STATUS_BAD_SYMBOL;
+    return item->digits && item->digits <= MAXIMUM_DIGITS && item->value < NUMBER_LIMIT ? STATUS_OK : STATUS_BAD_SYMBOL;
 }
 
 static uint32_t written_size(const token *item) {
@@ -117,8 +114,8 @@ static uint32_t written_size(const token *item) {
 }
 
 /* Codes what follows the action. A decoder appends the token's text to `column`. */
-static status code_token(const name_job *job, unsigned index, const token *above, uint64_t last_number,
-                         buffer *column, uint32_t name_start, token *item) {
+static status code_token(const name_job *job, unsigned index, const token *above, uint64_t last_number, buffer *column,
+                         uint32_t name_start, token *item) {
     token_model *model = &job->model->tokens[index];
     unsigned salt = FIRST_TOKEN_SALT + 4 * (2 * index + job->mate);
     uint64_t size;
@@ -145,8 +142,7 @@ static status code_token(const name_job *job, unsigned index, const token *above
             for (uint64_t rest = item->value; size--; rest /= 10) text[size] = (uint8_t)('0' + rest % 10);
     }
     if (item->action != TEXT) return STATUS_OK;
-    return code_text(job, model, salt + 3, above, column->data + name_start + item->text.start,
-                     item->text.size);
+    return code_text(job, model, salt + 3, above, column->data + name_start + item->text.start, item->text.size);
 }
 
 status code_name(const name_job *job, buffer *column, span *name, token_list *result) {

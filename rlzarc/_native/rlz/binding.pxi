@@ -45,6 +45,9 @@ cdef extern from "rlz/reader.h" nogil:
     status reader_factors(base_reader *reader, uint64_t start, uint64_t end, buffer *factors)
     status pool_encode(const uint8_t *packed, uint64_t count, buffer *out)
 
+cdef extern from "rlz/sketch.h" nogil:
+    status sketch_hashes(const uint8_t *packed, uint64_t count, const seed_policy *policy, buffer *hashes)
+
 FACTOR_SIZE = sizeof(factor)
 
 
@@ -145,6 +148,16 @@ def encode_pool(const uint8_t[::1] packed, uint64_t count):
         code = pool_encode(padded.value.data, count, &payload.value)
     check(code)
     return payload.take()
+
+
+def sample_kmers(const uint8_t[::1] packed, uint64_t count, unsigned length, unsigned sparsity):
+    cdef Output padded = with_slack(packed, count), hashes = Output()
+    cdef seed_policy policy = seed_policy(length, sparsity, 0)
+    cdef status code
+    with nogil:
+        code = sketch_hashes(padded.value.data, count, &policy, &hashes.value)
+    check(code)
+    return hashes.take()
 
 
 def add_depths(uint8_t[::1] depths, const uint8_t[::1] factors, uint64_t start):

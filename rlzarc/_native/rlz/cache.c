@@ -14,8 +14,7 @@ typedef struct cached_frame {
 
 static void free_frame(cached_frame *frame) {
     if (!frame) return;
-    for (uint32_t block = 0; frame->blocks && block < frame->factors->block_count; block++)
-        free(frame->blocks[block]);
+    for (uint32_t block = 0; frame->blocks && block < frame->factors->block_count; block++) free(frame->blocks[block]);
     if (frame->factors) free(frame->factors->entries);
     free(frame->factors);
     free(frame->blocks);

@@ -32,7 +32,6 @@ void cache_close(frame_cache *cache);
 status cache_block(frame_cache *cache, uint64_t position, const factor_block **block, uint64_t *frame_start);
 
 /* Finds `*count` literals from `position` on, or as many as their frame holds; valid until the next call. */
-status cache_literals(frame_cache *cache, uint64_t position, uint64_t *count, const uint8_t **packed,
-                      uint64_t *offset);
+status cache_literals(frame_cache *cache, uint64_t position, uint64_t *count, const uint8_t **packed, uint64_t *offset);
 
 #endif

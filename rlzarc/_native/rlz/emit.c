@@ -30,7 +30,8 @@ static void emit_span(emitter *emit, int64_t start, int64_t end, int64_t diagona
     emit_literals(emit, start);
     while (start < end) {
         int64_t stop = first_mismatch(emit->past, start + 1, end, diagonal);
-        factor copy = {start + diagonal, (uint32_t)(stop - start), true, (uint16_t)change_at(emit->past, start, diagonal)};
+        factor copy = {start + diagonal, (uint32_t)(stop - start), true,
+                       (uint16_t)change_at(emit->past, start, diagonal)};
         buffer_put(&emit->out->factors, &copy, sizeof copy);
         start = stop;
     }
@@ -63,7 +64,8 @@ status emit_path(const history *past, const path_stretch *path, size_t count, un
     return buffer_status(&out->factors);
 }
 
-status emit_given_path(const history *past, const int64_t (*given)[3], size_t count, unsigned depth, parsed_chunk *out) {
+status emit_given_path(const history *past, const int64_t (*given)[3], size_t count, unsigned depth,
+                       parsed_chunk *out) {
     const chunk_trace *trace = &out->trace;
     if (!count || trace->start != past->parsed || trace->end > past->length || given[0][0] != trace->start ||
         trace->end - trace->start > MAXIMUM_CHUNK || depth > MAXIMUM_DEPTH)

@@ -36,7 +36,8 @@ static pointer cheapest_pointer(const factor_model *model, int64_t position, int
     if (model->diagonal_count && model->last_kind == KIND_LITERALS &&
         diagonal == model->diagonals[0] - model->last_length)
         return (pointer){KIND_RESUME, 0};
-    pointer best = {source >= 0 ? KIND_FORWARD : KIND_REVERSE, (uint64_t)(position - 1 - (source >= 0 ? source : ~source))};
+    pointer best = {source >= 0 ? KIND_FORWARD : KIND_REVERSE,
+                    (uint64_t)(position - 1 - (source >= 0 ? source : ~source))};
     /* A wide shift would push out a diagonal that may be wanted again, so it has to save several bits. */
     unsigned best_bits = MAX(top_bit(best.argument + 1), 14) - 6;
     for (unsigned rank = 0; rank < model->diagonal_count; rank++) {
@@ -83,8 +84,9 @@ static status list_factors(frame_encoder *encoder, const factor *factors, size_t
         }
         if (!source_is_earlier(next->source, next->length, position)) return STATUS_BAD_ARGUMENT;
         int64_t diagonal = next->source - position;
-        bool continues = next->change && model->last_kind != KIND_LITERALS && diagonal == model->diagonals[0] &&
-                         source_is_earlier(span_start + diagonal, (uint64_t)(position - span_start) + next->length, span_start);
+        bool continues =
+            next->change && model->last_kind != KIND_LITERALS && diagonal == model->diagonals[0] &&
+            source_is_earlier(span_start + diagonal, (uint64_t)(position - span_start) + next->length, span_start);
         if (!continues) {
             pointer how = cheapest_pointer(model, position, next->source);
             /* A block begins with a full pointer, so it is free to begin where one is due anyway. */

@@ -70,8 +70,8 @@ static inline void model_update(factor_model *model, unsigned kind, uint32_t len
     }
     if (kind != KIND_LITERALS) {
         unsigned magnitude = 8 * top_bit((uint64_t)length + 1);
-        model->pace = kind == KIND_FORWARD || kind == KIND_REVERSE ? (magnitude + 40) / 2
-                                                                   : (3 * model->pace + magnitude) / 4;
+        model->pace =
+            kind == KIND_FORWARD || kind == KIND_REVERSE ? (magnitude + 40) / 2 : (3 * model->pace + magnitude) / 4;
     }
     model->last_kind = kind;
     model->last_length = length;

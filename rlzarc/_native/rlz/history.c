@@ -76,7 +76,8 @@ status history_depth_map(const history *past, chunk_trace *trace, depth_map *out
     size_t count = (size_t)(depth_of(past, trace->end) - depth_of(past, trace->start)) + 1;
     trace->depths.size = 0;
     buffer_put(&trace->depths, depth_of(past, trace->start), count);
-    *out = (depth_map){past->depths.data, trace->depths.data, past->origin >> GRANULE_BITS, trace->start >> GRANULE_BITS};
+    *out =
+        (depth_map){past->depths.data, trace->depths.data, past->origin >> GRANULE_BITS, trace->start >> GRANULE_BITS};
     return buffer_status(&trace->depths);
 }
 
@@ -89,7 +90,8 @@ status history_commit(history *past, const chunk_trace *trace, unsigned occurren
     }
     past->deepest = deepest;
     past->parsed = trace->end;
-    return seed_table_add(&past->seeds, (const kmer_seed *)trace->seeds.data, trace->seeds.size / sizeof(kmer_seed), occurrences);
+    return seed_table_add(&past->seeds, (const kmer_seed *)trace->seeds.data, trace->seeds.size / sizeof(kmer_seed),
+                          occurrences);
 }
 
 static status trace_factors(const history *past, const factor *factors, size_t count, const seed_policy *policy,

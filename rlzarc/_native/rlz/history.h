@@ -11,7 +11,7 @@
 typedef struct {
     uint8_t *packed; /* From `origin` on. */
     size_t capacity;
-    buffer depths;   /* Likewise. */
+    buffer depths;    /* Likewise. */
     buffer wildcards; /* Start and end of each range not yet parsed where any bases will do, as int64_t. */
     int64_t origin, parsed, length;
     uint64_t window; /* Roughly the most bases to keep. */

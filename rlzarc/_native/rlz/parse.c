@@ -5,7 +5,7 @@
 #include "rlz/tracks.h"
 
 #define LITERAL_STEP 64
-#define CAREFUL_STEP 12 /* While a track may overtake the literals. */
+#define CAREFUL_STEP 12     /* While a track may overtake the literals. */
 #define RESCUE_DISTANCE 512 /* So far into literals, the diagonal before them is still tried. */
 #define SHORT_WILDCARD 24
 #define INDEL_WINDOW 16
@@ -25,7 +25,8 @@ static void adopt_bases(history *past, int64_t start, int64_t end, int64_t diago
 static void add_milestone(parser *parse, track *leader) {
     bool is_copy = leader != &parse->literals;
     if (leader->stretch == NO_STRETCH) {
-        parse->stretches[parse->stretch_count] = (path_stretch){leader->start, leader->diagonal, leader->parent, is_copy};
+        parse->stretches[parse->stretch_count] =
+            (path_stretch){leader->start, leader->diagonal, leader->parent, is_copy};
         leader->stretch = parse->stretch_count++;
     }
     if (parse->milestone_count && parse->milestones[parse->milestone_count - 1].position == parse->position)
@@ -41,8 +42,12 @@ static void settle_literals(parser *parse, const track *leader) {
     literals->known = parse->position;
     int32_t fresh = leader->cost + mismatch_cost(parse->position - leader->last_mismatch - 1) + LITERAL_RUN_COST;
     if (fresh < literals->cost)
-        *literals = (track){.diagonal = leader->diagonal, .start = parse->position, .known = parse->position,
-                            .cost = fresh, .parent = leader->stretch, .stretch = NO_STRETCH};
+        *literals = (track){.diagonal = leader->diagonal,
+                            .start = parse->position,
+                            .known = parse->position,
+                            .cost = fresh,
+                            .parent = leader->stretch,
+                            .stretch = NO_STRETCH};
 }
 
 static bool looks_like_indel(const history *past, int64_t position, int64_t diagonal) {

@@ -147,7 +147,8 @@ status reader_factors(base_reader *reader, uint64_t start, uint64_t end, buffer 
         uint64_t frame_start;
         TRY(cache_block(&reader->cache, start, &block, &frame_start));
         const block_span *last = block->spans + block->span_count;
-        for (const block_span *next = span_at(block, (uint32_t)(start - frame_start)); next < last && start < end; next++) {
+        for (const block_span *next = span_at(block, (uint32_t)(start - frame_start)); next < last && start < end;
+             next++) {
             uint32_t stop = (uint32_t)MIN(next[1].start, end - frame_start);
             list_span(block, next, (uint32_t)(start - frame_start), stop, factors);
             start = frame_start + stop;

@@ -35,7 +35,8 @@ static inline size_t seeds_scan(const uint8_t *packed, int64_t origin, int64_t f
             count += hash <= threshold;
         }
     }
-    for (kmer_seed *next = out; next < out + count; next++) next->hash = (next->hash ^ next->hash >> 31) * 0xd6e8feb86659fd93ull;
+    for (kmer_seed *next = out; next < out + count; next++)
+        next->hash = (next->hash ^ next->hash >> 31) * 0xd6e8feb86659fd93ull;
     return count;
 }
 

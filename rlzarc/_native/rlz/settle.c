@@ -85,7 +85,8 @@ walked:;
         next->last_mismatch = MAX(start - 1, last_mismatch);
     }
     next->known = to;
-    return !parse->may_be_deep || depth_follow(&parse->depths, unchecked, to + 1, diagonal, parse->depth_limit, false) > to;
+    return !parse->may_be_deep ||
+           depth_follow(&parse->depths, unchecked, to + 1, diagonal, parse->depth_limit, false) > to;
 }
 
 void settle_tracks(parser *parse, const track *leader) {

@@ -10,21 +10,23 @@
 
 /* Costs are estimates of what the factor coder will spend, in eighths of a bit. */
 #define LITERAL_COST 16
-#define LITERAL_RUN_COST 40 /* On top of a mismatch. */
+#define LITERAL_RUN_COST 40  /* On top of a mismatch. */
 #define FULL_POINTER_COST 80 /* Each of these three is before the bits of the distance or the shift. */
 #define NEAR_POINTER_COST 80
 #define RECENT_POINTER_COST 112
 #define TYPICAL_POINTER_COST 280
 
-static inline int32_t mismatch_cost(int64_t matches_before) { return 32 + 8 * (int32_t)top_bit((uint64_t)matches_before + 1); }
+static inline int32_t mismatch_cost(int64_t matches_before) {
+    return 32 + 8 * (int32_t)top_bit((uint64_t)matches_before + 1);
+}
 
 typedef struct {
     int64_t diagonal;
-    int64_t low, limit;     /* The positions for which the diagonal has a source. */
-    int64_t start;          /* Where the path came onto it. */
-    int64_t known;          /* How far `cost` reaches. */
+    int64_t low, limit; /* The positions for which the diagonal has a source. */
+    int64_t start;      /* Where the path came onto it. */
+    int64_t known;      /* How far `cost` reaches. */
     int64_t last_mismatch;
-    int64_t promise;        /* It is kept at least this far. */
+    int64_t promise; /* It is kept at least this far. */
     int32_t cost, parent, stretch, switch_cost;
     unsigned idle;
 } track;

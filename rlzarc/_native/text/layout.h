@@ -17,8 +17,8 @@ typedef struct {
 
 /* Splits `text`, whose first `raw_size` bytes are not FASTA. `residues` has room for `size` bytes.
  * `mid_line` says that the FASTA begins inside a sequence line. */
-status scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end,
-                 uint8_t *residues, scanned_text *out);
+status scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end, uint8_t *residues,
+                 scanned_text *out);
 
 typedef struct {
     uint64_t text_start, residue_start, width;

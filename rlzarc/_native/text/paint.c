@@ -32,16 +32,15 @@ static status mark_runs(run_reader *reader, uint64_t base_count, buffer *marks) 
     const uint8_t *front = reader->in.next;
     for (size_t count = 0;; count++) {
         if (count % RUNS_PER_MARK == 0) {
-            run_mark mark = {(uint32_t)(reader->in.next - front), (uint32_t)reader->bases,
-                             (uint32_t)reader->inserted, (uint32_t)reader->verbatim};
+            run_mark mark = {(uint32_t)(reader->in.next - front), (uint32_t)reader->bases, (uint32_t)reader->inserted,
+                             (uint32_t)reader->verbatim};
             buffer_put(marks, &mark, sizeof mark);
         }
         run next;
         if (!next_run(reader, &next)) return buffer_status(marks);
         if (reader->in.failed || reader->bases > base_count) return STATUS_BAD_COUNT;
         bool is_letter = next.symbol >= 'A' && next.symbol <= 'Z';
-        if (reader->kind == RUNS_COVER ? !is_letter : next.symbol && !is_visible(next.symbol))
-            return STATUS_BAD_SYMBOL;
+        if (reader->kind == RUNS_COVER ? !is_letter : next.symbol && !is_visible(next.symbol)) return STATUS_BAD_SYMBOL;
     }
 }
 
