@@ -16,6 +16,12 @@ cdef extern from "core/bases.h" nogil:
     void buffer_put(buffer *out, const void *data, size_t size)
     void buffer_free(buffer *out)
 
+    ctypedef struct cursor:
+        pass
+    cursor cursor_over(const uint8_t *data, size_t size)
+    uint8_t *buffer_reserve(buffer *out, size_t extra)
+    void bases_copy(uint8_t *to, uint64_t target, const uint8_t *packed, uint64_t source, uint64_t count)
+
     enum: PACKED_SLACK
     size_t packed_size(uint64_t count)
     ctypedef struct base_source:
@@ -63,16 +69,8 @@ cdef class BaseSource:
         return check(code)
 
 
-cdef extern from "core/bases.h" nogil:
-    ctypedef struct cursor:
-        pass
-    cursor cursor_over(const uint8_t *data, size_t size)
-    uint8_t *buffer_reserve(buffer *out, size_t extra)
-    void bases_copy(uint8_t *to, uint64_t target, const uint8_t *packed, uint64_t source, uint64_t count)
-
-
-cdef inline cursor cursor_of(bytes data) except *:
-    return cursor_over(data, len(data))
+cdef inline cursor cursor_of(const uint8_t[::1] data) noexcept nogil:
+    return cursor_over(address(data), data.shape[0])
 
 
 cdef inline bytes blank_bytes(size_t size):

@@ -1,8 +1,4 @@
 cdef extern from "reads/batch.h" nogil:
-    ctypedef struct cursor:
-        pass
-    cursor cursor_over(const uint8_t *data, size_t size)
-
     ctypedef struct span:
         uint32_t start, size
     ctypedef struct read_entry:
@@ -21,7 +17,6 @@ cdef extern from "reads/batch.h" nogil:
     const uint8_t *span_data(const buffer *column, span part)
     status pack_letters(buffer *packed, const uint8_t *letters, size_t count)
     void batch_free(read_batch *batch)
-    void bases_copy(uint8_t *to, uint64_t target, const uint8_t *bases, uint64_t source, uint64_t count)
 
 include "encoding.pxi"
 include "decoding.pxi"

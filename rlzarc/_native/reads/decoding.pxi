@@ -17,10 +17,6 @@ cdef extern from "reads/render.h" nogil:
                         render_style style, buffer *out)
 
 
-cdef inline cursor cursor_of(const uint8_t[::1] view) noexcept nogil:
-    return cursor_over(address(view), view.shape[0])
-
-
 cdef inline bytes span_bytes(const buffer *column, span part):
     return PyBytes_FromStringAndSize(<const char *> span_data(column, part), part.size)
 
