@@ -10,6 +10,7 @@ import warnings
 
 from rlzarc.cli import COMMANDS
 from rlzarc.errors import InputError, RlzarcWarning
+from rlzarc.io.outputs import Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -149,5 +150,6 @@ def report(options: argparse.Namespace, target: str, summary: Summary, seconds: 
 
 def write_lines(lines: Iterable[Sequence[object]]) -> None:
     """Tab-separated, with names in the bytes they came in."""
+    output = Output("-")
     for line in lines:
-        sys.stdout.buffer.write(os.fsencode("\t".join(map(str, line)) + "\n"))
+        output.write(os.fsencode("\t".join(map(str, line)) + "\n"))

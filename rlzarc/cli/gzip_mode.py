@@ -107,7 +107,7 @@ def _pass_through(path: str) -> bool:
         is_archive = os.pread(stream.fileno(), len(SIGNATURE), 0)[1:] == SIGNATURE[1:]
         if is_archive or path.endswith(ARCHIVE_SUFFIX):
             return False
-        shutil.copyfileobj(stream, sys.stdout.buffer)
+        shutil.copyfileobj(stream, Output("-"))
     return True
 
 

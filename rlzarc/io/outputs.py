@@ -73,7 +73,9 @@ class Output:
 
     def write(self, data: bytes) -> None:
         try:
-            self._file.write(data)
+            # An unbuffered file, as stdout is under PYTHONUNBUFFERED, may take only part without an error.
+            while (written := self._file.write(data)) is not None and written < len(data):
+                data = data[written:]
         except OSError as error:
             raise self._named(error) from None
 

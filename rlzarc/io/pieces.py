@@ -31,14 +31,14 @@ def is_wide_text(front: bytes) -> bool:
     return front.startswith(marks) and front[:64].count(0) >= len(front[:64]) // 4
 
 
-def cut_pieces(read: Callable[[int], bytes], size: int = PIECE_SIZE, *, all_raw: bool = False) -> Iterator[Piece]:
+def cut_pieces(read: Callable[[int], bytes], *, all_raw: bool = False) -> Iterator[Piece]:
     """Pieces end at line ends where they can. The cuts depend on the text alone."""
-    text = read(size)
+    text = read(PIECE_SIZE)
     is_classic_mac = b"\n" not in text and b"\r" in text[:-1] and text.removeprefix(_BYTE_ORDER_MARK)[:1] == b">"
     line_end = _CARRIAGE_RETURN if is_classic_mac else _LINE_FEED
     in_records = mid_line = line_is_raw = False
     while text:
-        following = read(size)
+        following = read(PIECE_SIZE)
         end = (text.rfind(line_end) + 1 if following else 0) or len(text)
         raw_size = (text.find(line_end, 0, end) + 1 or end) if line_is_raw else 0
         if not in_records:

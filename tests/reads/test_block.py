@@ -5,8 +5,8 @@ import subprocess
 import sys
 
 import pytest
-from read_sets import MemoryReference, Packed, open_block, pairs, random_bases, record
 
+from read_sets import MemoryReference, Packed, open_block, pairs, random_bases, record
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.reads.block import ReadBlock
 

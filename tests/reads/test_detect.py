@@ -1,8 +1,8 @@
 import random
 
 import pytest
-from read_sets import random_bases, record
 
+from read_sets import random_bases, record
 from rlzarc.reads.detect import HEAD_SIZE, are_mates, is_interleaved, is_read_set
 
 BASES = random_bases(12, 2000)

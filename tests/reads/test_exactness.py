@@ -5,8 +5,8 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from read_sets import SMALL_MEMORY, NamedText, Packed, paired_texts, random_bases, record
 
+from read_sets import SMALL_MEMORY, NamedText, Packed, paired_texts, random_bases, record
 from rlzarc.errors import RlzarcWarning
 from rlzarc.reads.batches import read_batches
 

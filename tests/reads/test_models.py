@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Callable
 
 import pytest
+
 from read_sets import (
     SMALL_MEMORY,
     MemoryReference,
@@ -20,7 +21,6 @@ from read_sets import (
     record,
     reverse_complement,
 )
-
 from rlzarc.reads.reference import IndexedReference
 
 GENOME = random_bases(2, 20_000)

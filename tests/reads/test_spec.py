@@ -9,6 +9,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import pytest
+
 from read_sets import Packed, mutate, paired_texts, pairs, random_bases, record, reverse_complement
 
 GENOME = random_bases(14, 1500)
