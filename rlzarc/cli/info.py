@@ -1,4 +1,6 @@
 import json
+from collections.abc import Iterator
+from typing import Any
 
 from rlzarc.cli import common
 from rlzarc.decode.store import open_store
@@ -12,14 +14,16 @@ def main(arguments: list[str]) -> None:
     options = common.parse(parser, arguments)
     with open_store(options.archive) as store:
         facts = info(store)
-    if options.json:
-        print(json.dumps(facts, indent=2))
-        return
-    streams, references = facts.pop("streams"), facts.pop("external_references")
+    common.write_lines([line] for line in ([json.dumps(facts, indent=2)] if options.json else _table(facts)))
+
+
+def _table(facts: dict[str, Any]) -> Iterator[str]:
     for name, value in facts.items():
-        print(f"{name.replace('_', ' '):<24}{'-' if value is None else format(value, ','):>16}")
-    for reference in references:
-        common.write_lines([[f"external reference      {reference['location']} (SHA-256 {reference['sha256']})"]])
-    print(f"\n{'stream':<24}{'bytes':>16}")
-    for name, size in streams.items():
-        print(f"{name.replace('_', ' '):<24}{size:>16,}{size / facts['archive_bytes']:>8.1%}")
+        if name not in ("streams", "external_references"):
+            yield f"{name.replace('_', ' '):<24}{'-' if value is None else format(value, ','):>16}"
+    for reference in facts["external_references"]:
+        yield f"external reference      {reference['location']} (SHA-256 {reference['sha256']})"
+    yield ""
+    yield f"{'stream':<24}{'bytes':>16}"
+    for name, size in facts["streams"].items():
+        yield f"{name.replace('_', ' '):<24}{size:>16,}{size / facts['archive_bytes']:>8.1%}"

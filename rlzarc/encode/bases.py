@@ -32,6 +32,7 @@ class FactorWriter:
     def __init__(self, segment: SegmentWriter, workers: Workers, block_factors: int) -> None:
         self._segment, self._workers, self._block_factors = segment, workers, block_factors
         self._factors = bytearray()
+        self._lengths_seen: dict[int, int] = {}
         self._bases = self._literals = self._pooled = 0
         self._pool = bytearray(_FRAME_LITERALS // 4)
 
@@ -58,6 +59,13 @@ class FactorWriter:
     def flush(self) -> None:
         self._flush_pool()
         self._flush_factors()
+
+    def flush_stalled(self) -> None:
+        """Flushes a stream only if it has filled no frame since the last call, as short frames cost bytes."""
+        for kind, flush in ((POOL, self._flush_pool), (FACTORS, self._flush_factors)):
+            if self._segment.stream_length(kind) == self._lengths_seen.get(kind, 0):
+                flush()
+            self._lengths_seen[kind] = self._segment.stream_length(kind)
 
     def _flush_pool(self) -> None:
         if self._pooled:

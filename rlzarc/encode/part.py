@@ -42,8 +42,8 @@ from rlzarc.io.references import ExternalReference
 from rlzarc.reads.reference import IndexedReference
 from rlzarc.reads.writer import encode_read_set
 
-# After so many frames of bases, all streams are written out. A truncated archive keeps what came before.
-_CHECKPOINT_FRAMES = 12
+# After so many frames of bases, the slow streams are written too. A truncated archive keeps what came before.
+_CHECKPOINT_FRAMES = 4
 _PIECES_AHEAD = 6
 
 
@@ -168,7 +168,8 @@ class PartWriter:
         self._residues.add(piece, self.bases.length)
         self.bases.add(piece.packed, piece.base_count, piece.wildcards)
         if self._bulk_frames() >= self._checkpoint + _CHECKPOINT_FRAMES:
-            self.flush()
+            self.bases.frames.flush_stalled()
+            self._flush_upper_layers()
 
     def _end_member(self, member: Member, origin: str) -> None:
         self._members.add(member)
@@ -186,6 +187,9 @@ class PartWriter:
 
     def flush(self) -> None:
         self.bases.frames.flush()
+        self._flush_upper_layers()
+
+    def _flush_upper_layers(self) -> None:
         self._residues.flush()
         self._text.flush()
         self._members.flush()

@@ -6,6 +6,7 @@ import resource
 import signal
 import subprocess
 import sys
+import termios
 import time
 from pathlib import Path
 
@@ -68,7 +69,8 @@ def test_a_list_file_may_come_from_windows(run, genomes, encoding):
 def test_a_reference_makes_no_member_but_is_copied_from(run, genomes):
     run("pack", "-o", "out.rlz", "--reference", "s1.fa", "s2.fa")
     facts = json.loads(run("info", "--json", "out.rlz").out)
-    assert (facts["members"], facts["maximum_depth"]) == (1, 1)
+    assert facts["members"] == 1
+    assert 19_900 < facts["literals"] < 20_200
     assert sum(facts["streams"].values()) == facts["archive_bytes"] == os.path.getsize("out.rlz")
     assert run("cat", "out.rlz").out == fasta(genomes["s2"])
     assert b"bits per base" in run("info", "out.rlz").out
@@ -131,6 +133,7 @@ def test_an_interrupt_leaves_nothing(folder, number):
 def on_terminal(*arguments, text=None):
     """What a terminal shows, and the exit status. `text` goes to stdin slowly."""
     ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
     command = [sys.executable, "-m", "rlzarc", *arguments]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=theirs, stderr=theirs) as process:
         for _ in range(3 if text else 0):

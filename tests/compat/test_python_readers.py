@@ -95,7 +95,7 @@ def test_the_rest_of_fasta_file_is_pysam_s(archive, call, closed):
     "text",
     [
         fasta(RECORDS, 7) + b">empty\n>\nAC\n>  a b\nAC\n>t\tcomment  more \nA\n",
-        b"@r1 a  b\r\nACGTn\r\n+r1\r\n!!II~\r\n@empty\r\n\r\n+\r\n\r\n",
+        b"@r1 a  b\r\nACGTn\r\n+r1\r\n!!II~\r\n@empty\n\n+\n\n",
         b"@wrapped\nACGT\nAC\n+\n@III\nII\n@r2\tx\nA\n+\n#",
     ],
 )
