@@ -47,7 +47,8 @@ class _Opened:
         self.names = entry.name, entry.sample
         with ExitStack() as stack:
             self.source = stack.enter_context(Input(entry.location, progress, verbatim=entry.verbatim))
-            if not entry.verbatim and (kind := alignments.alignment_format(self.source.peek(1 << 16))):
+            kind = alignments.alignment_format(self.source.peek(HEAD_SIZE), options.to_fastq)
+            if kind and not entry.verbatim:
                 if not options.to_fastq:
                     raise InputError(
                         f"{self.source.name}: this is {kind}. Only its reads can be stored, as FASTQ, "

@@ -14,13 +14,14 @@ _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.lim
 
 
 class Level(NamedTuple):
-    """The first seven are explained in the kernels' seeds.h and parse.h."""
+    """The first eight are explained in the kernels' seeds.h and parse.h."""
 
     seed_length: int
     sparsity: int
     occurrences: int
     tracks: int
     patience: int
+    effort: int
     indel_size: int
     depth: int
     block_factors: int
@@ -29,15 +30,15 @@ class Level(NamedTuple):
 
 
 LEVELS = {
-    1: Level(20, 6, 1, 2, 0, 2, 16, 128, 1, 1 << 20),
-    2: Level(18, 5, 1, 2, 0, 4, 32, 128, 3, 1 << 21),
-    3: Level(18, 5, 2, 3, 0, 4, 32, 128, 3, 1 << 22),
-    4: Level(18, 4, 1, 3, 0, 8, 64, 128, 6, 1 << 22),
-    5: Level(16, 4, 2, 3, 0, 8, 64, 128, 6, 1 << 22),
-    6: Level(16, 4, 3, 4, 1, 8, 64, 128, 9, 1 << 22),
-    7: Level(16, 3, 4, 8, 2, 12, 64, 128, 12, 1 << 23),
-    8: Level(15, 2, 6, 12, 4, 16, 128, 192, 15, 1 << 24),
-    9: Level(14, 1, 8, 32, 12, 32, 128, 256, 19, 1 << 24),
+    1: Level(20, 6, 1, 2, 0, 32, 2, 16, 128, 1, 1 << 20),
+    2: Level(18, 5, 1, 2, 0, 48, 4, 32, 128, 3, 1 << 21),
+    3: Level(18, 5, 2, 3, 0, 48, 4, 32, 128, 3, 1 << 22),
+    4: Level(18, 4, 1, 3, 0, 64, 8, 64, 128, 6, 1 << 22),
+    5: Level(16, 4, 2, 3, 0, 96, 8, 64, 128, 6, 1 << 22),
+    6: Level(16, 4, 3, 4, 1, 112, 8, 64, 128, 9, 1 << 22),
+    7: Level(16, 3, 4, 8, 2, 400, 12, 64, 128, 12, 1 << 23),
+    8: Level(15, 2, 6, 12, 4, 1600, 16, 128, 192, 15, 1 << 24),
+    9: Level(14, 1, 8, 32, 12, 16000, 32, 128, 256, 19, 1 << 24),
 }
 
 

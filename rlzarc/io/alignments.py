@@ -12,9 +12,9 @@ from rlzarc.errors import InputError
 _SIGNATURES = {
     "BAM": rb"BAM\x01",
     "CRAM": rb"CRAM[\x01-\x04][\x00-\x01]",
-    "SAM": rb"@(HD\tVN|SQ\t(SN|LN)|RG\tID|PG\tID):"
-    rb"|[!-~]+\t\d+\t\S+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+)\t\S+\t\d+\t-?\d+\t",
+    "SAM": rb"(@[A-Z]{2}\t.*\n)*+[!-?A-~]+\t\d+\t\S+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+)\t\S+\t\d+\t-?\d+\t",
 }
+_SAM_HEADER = re.compile(rb"@(HD|SQ|RG|PG|CO)\t")
 SUFFIX = re.compile(r"\.(sam|bam|cram)$", re.IGNORECASE)
 
 # The samtools inside pysam takes over the standard streams, so it gets a process of its own.
@@ -27,9 +27,13 @@ except pysam.SamtoolsError as error:
 """
 
 
-def alignment_format(front: bytes) -> str | None:
-    """From the start of a file, once any BGZF is off."""
-    return next((name for name, signature in _SIGNATURES.items() if re.match(signature, front)), None)
+def alignment_format(front: bytes, expected: bool) -> str | None:
+    """From the start of a file, once any BGZF is off.
+
+    Header lines alone may be a sequence dictionary, which is just text, so they count only if SAM is `expected`.
+    """
+    found = next((name for name, signature in _SIGNATURES.items() if re.match(signature, front)), None)
+    return found or ("SAM" if expected and _SAM_HEADER.match(front) else None)
 
 
 @contextmanager

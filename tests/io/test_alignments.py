@@ -40,3 +40,9 @@ def test_a_failed_conversion_leaves_no_archive(run):
     Path("in.sam").write_text(SAM + "broken\tline\n")
     assert run("pack", "--to-fastq", "-o", "out.rlz", "in.sam").failed_with("in.sam", "cannot be converted")
     assert not Path("out.rlz").exists()
+
+
+def test_a_sequence_dictionary_is_just_text(run):
+    Path("genome.dict").write_text(SAM[: SAM.index("p\t")])
+    assert run("pack", "genome.dict").status == 0
+    assert run("cat", "genome.dict.rlz").out == Path("genome.dict").read_bytes()

@@ -56,12 +56,17 @@ static inline void buffer_put(buffer *out, const void *from, size_t size) {
 
 static inline void buffer_put_byte(buffer *out, uint8_t byte) { buffer_put(out, &byte, 1); }
 
-static inline void buffer_put_varint(buffer *out, uint64_t value) {
-    uint8_t *to = buffer_reserve(out, 10);
-    if (!to) return;
+#define VARINT_SIZE 10
+
+static inline uint8_t *write_varint(uint8_t *to, uint64_t value) {
     for (; value >= 128; value >>= 7) *to++ = (uint8_t)(value | 128);
     *to++ = (uint8_t)value;
-    out->size = (size_t)(to - out->data);
+    return to;
+}
+
+static inline void buffer_put_varint(buffer *out, uint64_t value) {
+    uint8_t *to = buffer_reserve(out, VARINT_SIZE);
+    if (to) out->size = (size_t)(write_varint(to, value) - out->data);
 }
 
 static inline status buffer_status(const buffer *out) { return out->failed ? STATUS_NO_MEMORY : STATUS_OK; }

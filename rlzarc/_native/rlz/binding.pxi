@@ -5,7 +5,7 @@ cdef extern from "rlz/parse.h" nogil:
         unsigned length, sparsity, occurrences
     ctypedef struct parse_policy:
         seed_policy seeds
-        unsigned tracks, patience, indel_size, depth
+        unsigned tracks, patience, effort, indel_size, depth
     ctypedef struct history:
         uint8_t *packed
         int64_t origin, parsed, length

@@ -8,6 +8,7 @@
 #define CAREFUL_STEP 12     /* While a track may overtake the literals. */
 #define RESCUE_DISTANCE 512 /* So far into literals, the diagonal before them is still tried. */
 #define SHORT_WILDCARD 24
+#define ADVANCE 8192 /* The work of so many bases may be spent ahead. */
 #define INDEL_WINDOW 16
 
 /* Where the next wildcard starts, from `position` on. */
@@ -81,7 +82,7 @@ static void follow_copy(parser *parse, track *leader, wildcard_list *wildcards) 
     }
     if (stop + INDEL_WINDOW <= limit && looks_like_indel(past, stop, diagonal))
         propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
-    propose_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
+    if (can_afford_search(parse)) propose_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
     leader->cost += mismatch_cost(stop - leader->last_mismatch - 1);
     leader->last_mismatch = stop;
     leader->known = parse->position = stop + 1;
@@ -164,6 +165,8 @@ status parse_chunk(history *past, const parse_policy *policy, parsed_chunk *out)
         (start != past->parsed && start % GRANULE) || policy->depth > MAXIMUM_DEPTH || policy->indel_size > GRANULE)
         return STATUS_BAD_ARGUMENT;
     parser parse = {.past = past, .policy = policy, .trace = &out->trace, .position = start, .seeded = start};
+    parse.effort = policy->effort;
+    parse.allowance_start = start - ADVANCE;
     parse.depth_limit = policy->depth - policy->depth / 4;
     parse.may_be_deep = past->deepest >= parse.depth_limit;
     parse.literals = (track){.start = start, .known = start, .parent = NO_STRETCH, .stretch = NO_STRETCH};

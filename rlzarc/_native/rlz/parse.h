@@ -13,6 +13,7 @@ typedef struct {
     seed_policy seeds;
     unsigned tracks;     /* How many diagonals are followed at once. */
     unsigned patience;   /* How many mismatches of the best one an unprofitable diagonal outlives. */
+    unsigned effort;     /* The mismatches that the other diagonals may be walked over, for each granule. */
     unsigned indel_size; /* The widest shift that is tried without a seed. */
     unsigned depth;
 } parse_policy;

@@ -34,7 +34,7 @@ static inline bool settle(parser *parse, track *next) {
     const milestone *mile = &parse->milestones[parse->milestone_count - 1];
     int32_t best = mile->cost + mile->slope * (int32_t)(to - mile->position), parent = mile->stretch, spent = 0;
     int64_t start = to, later = -1, last_mismatch = -1;
-    unsigned budget = LOOKBACK_MISMATCHES;
+    unsigned walked = 0;
     for (int64_t end = to; end > low; end -= 32) {
         /* Read forwards from the lowest base wanted, as the bases before it may not exist. */
         int64_t from = MAX(low, end - 32);
@@ -49,13 +49,14 @@ static inline bool settle(parser *parse, track *next) {
             later = mismatch;
             while (mile->position > mismatch + 1) mile--;
             int32_t cost = mile->cost + mile->slope * (int32_t)(mismatch + 1 - mile->position) + spent;
+            walked++;
             if (cost < best) {
                 best = cost;
                 start = mismatch + 1;
                 parent = mile->stretch;
-            } else if (cost > best + next->switch_cost || !--budget) {
+            } else if (cost > best + next->switch_cost || walked >= LOOKBACK_MISMATCHES) {
                 can_stay = false;
-                goto walked;
+                goto decide;
             }
         }
     }
@@ -69,7 +70,8 @@ static inline bool settle(parser *parse, track *next) {
             parent = mile->stretch;
         }
     }
-walked:;
+decide:
+    parse->work += 2 + walked;
     int32_t staying = NO_COST;
     if (can_stay) staying = next->cost + spent + (later < 0 ? 0 : mismatch_cost(later - next->last_mismatch - 1));
     int64_t unchecked = next->known;
@@ -93,12 +95,14 @@ void settle_tracks(parser *parse, const track *leader) {
     int64_t position = parse->position;
     int32_t best = leader->cost;
     unsigned kept = 0;
+    bool is_overspent = !can_afford_search(parse);
     for (track *next = parse->tracks; next < parse->tracks + parse->track_count; next++) {
         if (position >= next->limit) continue;
         if (next != leader && position >= next->low && !settle(parse, next)) continue;
         /* A track is idle while it is not a bit cheaper than coming onto its diagonal afresh. */
         next->idle = next->cost + 8 < best + next->switch_cost ? 0 : next->idle + 1;
-        if (next->idle > parse->policy->patience && position >= next->promise) continue;
+        bool is_hopeless = next->idle > parse->policy->patience || (is_overspent && next->cost > best);
+        if (is_hopeless && position >= next->promise) continue;
         if (next != &parse->tracks[kept]) parse->tracks[kept] = *next;
         kept++;
     }

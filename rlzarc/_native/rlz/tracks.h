@@ -51,7 +51,21 @@ typedef struct {
     int32_t stretch_count, milestone_count;
     track literals, tracks[TRACK_SLOTS];
     unsigned track_count;
+    unsigned effort;
+    int64_t work, allowance_start; /* The work done since then, as `effort` counts it. */
 } parser;
+
+/* In a satellite, every search finds sources that are nearly as good as the leader, and all are slow to rule out.
+ * So a chunk that once overspends its effort gets only a small share of it from then on. */
+static inline bool can_afford_search(parser *parse) {
+    bool can = parse->work * GRANULE <= (parse->position - parse->allowance_start) * parse->effort;
+    if (!can && parse->effort == parse->policy->effort) {
+        parse->effort /= 16;
+        parse->work = 0;
+        parse->allowance_start = parse->position;
+    }
+    return can;
+}
 
 /* Adds a diagonal that looks good at `position`, unless it is there already or has no source. */
 void propose_track(parser *parse, int64_t diagonal, int64_t position);

@@ -8,35 +8,38 @@
 
 typedef struct {
     split_residues *out;
-    uint64_t lower_start, uracil_start;
-    bool lower, uracil;
+    uint64_t base_count, starts[RUN_KINDS];
+    bool inside[RUN_KINDS]; /* Of lower-case and uracil runs. */
 } splitter;
 
-static void add_run(split_residues *out, unsigned kind, uint64_t start, uint64_t length, uint8_t symbol) {
+static inline void add_run(split_residues *out, unsigned kind, uint64_t start, uint64_t length, uint8_t symbol) {
     run_list *list = &out->runs[kind];
+    uint8_t *front = buffer_reserve(&list->coded, 2 * VARINT_SIZE + 1), *to = front;
+    if (!front) return;
     if (list->coded.size)
-        buffer_put_varint(&list->coded, start - list->last_end);
+        to = write_varint(to, start - list->last_end);
     else
         list->first_start = start;
-    buffer_put_varint(&list->coded, length);
-    if (kind == RUNS_INSERT || kind == RUNS_COVER) buffer_put_byte(&list->coded, symbol);
+    to = write_varint(to, length);
+    if (kind == RUNS_INSERT || kind == RUNS_COVER) *to++ = symbol;
+    list->coded.size += (size_t)(to - front);
     list->last_end = kind == RUNS_INSERT ? start : start + length;
 }
 
-static void switch_run(split_residues *out, unsigned kind, bool *state, uint64_t *start, bool wanted) {
-    if (*state == wanted) return;
+static inline void switch_run(splitter *split, unsigned kind, bool wanted) {
+    if (split->inside[kind] == wanted) return;
     if (wanted)
-        *start = out->base_count;
+        split->starts[kind] = split->base_count;
     else
-        add_run(out, kind, *start, out->base_count - *start, 0);
-    *state = wanted;
+        add_run(split->out, kind, split->starts[kind], split->base_count - split->starts[kind], 0);
+    split->inside[kind] = wanted;
 }
 
 static bool is_letter(uint8_t symbol) { return (uint8_t)((symbol | LOWER_CASE) - 'a') < 26; }
 
-static bool is_base(uint8_t symbol) {
-    symbol |= LOWER_CASE;
-    return symbol == 'a' || symbol == 'c' || symbol == 'g' || symbol == 't' || symbol == 'u';
+static inline bool is_base(uint8_t symbol) {
+    const uint32_t letters = 1 << ('A' & 31) | 1 << ('C' & 31) | 1 << ('G' & 31) | 1 << ('T' & 31) | 1 << ('U' & 31);
+    return (symbol >> 6 == 1) & letters >> (symbol & 31);
 }
 
 typedef struct {
@@ -67,7 +70,7 @@ static size_t verbatim_length(const uint8_t *from, size_t count) {
 
 /* Turns the plain bases at the front into codes. `to` may trail `from` in one array. */
 static inline size_t plain_bases(const splitter *split, const uint8_t *from, size_t count, uint8_t *to) {
-    uint8_t lower = split->lower ? LOWER_CASE : 0, thymine = split->uracil ? 'U' : 'T';
+    uint8_t lower = split->inside[RUNS_LOWER] ? LOWER_CASE : 0, thymine = split->inside[RUNS_URACIL] ? 'U' : 'T';
     size_t done = 0;
     for (; done + VECTOR_SIZE <= count; done += VECTOR_SIZE) {
         byte_vector bytes = vector_load(from + done) ^ lower;
@@ -83,7 +86,7 @@ static inline size_t plain_bases(const splitter *split, const uint8_t *from, siz
 }
 
 /* Takes the residues of one exception, or of one run of them, and returns how many. */
-static size_t add_exception(splitter *split, const uint8_t *from, size_t count, uint8_t *codes) {
+ALWAYS_INLINE size_t add_exception(splitter *split, const uint8_t *from, size_t count, uint8_t *codes) {
     split_residues *out = split->out;
     uint8_t symbol = *from;
     size_t length = 1;
@@ -92,19 +95,19 @@ static size_t add_exception(splitter *split, const uint8_t *from, size_t count, 
     size_t verbatim = usual || length >= WINDOW ? 0 : verbatim_length(from, count);
     if (verbatim) {
         buffer_put(&out->verbatim, from, verbatim);
-        add_run(out, RUNS_INSERT, out->base_count, verbatim, VERBATIM_SYMBOL);
+        add_run(out, RUNS_INSERT, split->base_count, verbatim, VERBATIM_SYMBOL);
         return verbatim;
     }
     if (!is_letter(symbol) || length >= LONG_RUN) {
-        add_run(out, RUNS_INSERT, out->base_count, length, symbol);
+        add_run(out, RUNS_INSERT, split->base_count, length, symbol);
         return length;
     }
-    switch_run(out, RUNS_LOWER, &split->lower, &split->lower_start, symbol & LOWER_CASE);
-    add_run(out, RUNS_COVER, out->base_count, length, symbol & ~LOWER_CASE);
-    uint64_t wildcard[2] = {out->base_count, out->base_count + length};
+    switch_run(split, RUNS_LOWER, symbol & LOWER_CASE);
+    add_run(out, RUNS_COVER, split->base_count, length, symbol & ~LOWER_CASE);
+    uint64_t wildcard[2] = {split->base_count, split->base_count + length};
     buffer_put(&out->wildcards, wildcard, sizeof wildcard);
-    memset(codes + out->base_count, 0, length);
-    out->base_count += length;
+    memset(codes + split->base_count, 0, length);
+    split->base_count += length;
     return length;
 }
 
@@ -131,8 +134,8 @@ status residues_split(uint8_t *residues, size_t count, split_residues *out) {
     bool steady = true; /* Where exceptions crowd, trying a vector after each one only costs time. */
     for (size_t next = 0; next < count;) {
         if (steady) {
-            size_t taken = plain_bases(&split, residues + next, count - next, residues + out->base_count);
-            out->base_count += taken;
+            size_t taken = plain_bases(&split, residues + next, count - next, residues + split.base_count);
+            split.base_count += taken;
             if ((next += taken) == count) break;
         }
         uint8_t symbol = residues[next];
@@ -142,15 +145,16 @@ status residues_split(uint8_t *residues, size_t count, split_residues *out) {
             continue;
         }
         uint8_t code = (symbol >> 1 ^ symbol >> 2) & 3;
-        steady = split.lower == !!(symbol & LOWER_CASE);
-        switch_run(out, RUNS_LOWER, &split.lower, &split.lower_start, symbol & LOWER_CASE);
-        if (code == 3) switch_run(out, RUNS_URACIL, &split.uracil, &split.uracil_start, symbol & 1);
-        residues[out->base_count++] = code;
+        steady = split.inside[RUNS_LOWER] == !!(symbol & LOWER_CASE);
+        switch_run(&split, RUNS_LOWER, symbol & LOWER_CASE);
+        if (code == 3) switch_run(&split, RUNS_URACIL, symbol & 1);
+        residues[split.base_count++] = code;
         next++;
     }
-    switch_run(out, RUNS_LOWER, &split.lower, &split.lower_start, false);
-    switch_run(out, RUNS_URACIL, &split.uracil, &split.uracil_start, false);
+    switch_run(&split, RUNS_LOWER, false);
+    switch_run(&split, RUNS_URACIL, false);
 
+    out->base_count = split.base_count;
     memset(residues + out->base_count, 0, 3);
     size_t size = packed_size(out->base_count);
     if (!buffer_reserve(&out->packed, size)) return STATUS_NO_MEMORY;
