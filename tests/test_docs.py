@@ -15,7 +15,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob(
 
 @pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
 def test_the_examples_do_what_they_show(shell, folder, page):
-    shutil.copytree(ROOT / "fixtures/demo", folder / ("fixtures/demo" if page == "README.md" else "."), dirs_exist_ok=True)
+    shutil.copytree(
+        ROOT / "fixtures/demo", folder / ("fixtures/demo" if page == "README.md" else "."), dirs_exist_ok=True
+    )
     blocks = re.findall(r"^```(console|python)\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
     assert {language for language, _ in blocks} == {"console", "python"}
     names = {}

@@ -6,6 +6,7 @@ import os
 import sys
 import warnings
 
+from rlzarc._native.kernels import keep_freed_memory
 from rlzarc.errors import RlzarcError, RlzarcWarning
 
 TYPE_CHECKING = False
@@ -77,4 +78,5 @@ def _flush_stdout() -> None:
 
 
 def run(*first: str) -> NoReturn:
+    keep_freed_memory()
     sys.exit(main([*first, *sys.argv[1:]]))

@@ -147,7 +147,6 @@ class _Fetcher:
                 say(f"warning: zero length sequence: {label}")
             elif high < end < TO_THE_END:
                 say(f"warning: truncated sequence: {label}")
-            self._lookup.store.warm(record.part)
             self._writer.region(label, record, low, max(low, high), reverse)
         return True
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     Item = TypeVar("Item", bound=Sized)
 
 _ENTRY_OVERHEAD = 1024
+_PARTS_WITH_READERS = 8
 
 
 class Cache:
@@ -24,6 +25,7 @@ class Cache:
         self._budget = budget
         self._used = 0
         self._entries: dict[Hashable, Any] = {}
+        self._reader_pools: list[list[Any]] = []
 
     def get(self, key: Hashable, load: Callable[[int], Item], number: int) -> Item:
         item: Item | None = self._entries.get((key, number))
@@ -34,6 +36,18 @@ class Cache:
             self._entries[key, number] = item
             self._used += item.memory + _ENTRY_OVERHEAD
         return item
+
+    def keep_readers(self, pool: list[Any]) -> None:
+        """Readers hold decoded blocks of their own, so only the last few parts to need one keep theirs."""
+        pools = [*(other for other in self._reader_pools if other is not pool), pool]
+        self._reader_pools = pools[-_PARTS_WITH_READERS:]
+        for dropped in pools[:-_PARTS_WITH_READERS]:
+            dropped.clear()
+
+    def clear(self) -> None:
+        for pool in self._reader_pools:
+            pool.clear()
+        self._entries, self._used = {}, 0
 
     def _evict(self) -> None:
         kept, used = [], 0

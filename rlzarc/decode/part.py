@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
+
 from rlzarc._native.kernels import BaseReader, Exceptions, Layout
 from rlzarc.decode.members import MemberFrame
 from rlzarc.errors import DamagedArchiveError
@@ -100,20 +102,25 @@ class Part:
         try:
             return self._idle_readers.pop()
         except IndexError:
+            self.cache.keep_readers(self._idle_readers)
             return self.new_reader()
 
     def return_reader(self, reader: BaseReader) -> None:
         self._idle_readers.append(reader)
 
-    def drop_readers(self) -> None:
-        self._idle_readers.clear()
-
     def residues(self, start: int, end: int) -> bytes:
         reader = self.borrow_reader()
         try:
-            return _paint(self._fetch_bases(reader, start, end))
+            bounds = self.streams[RESIDUES].bounds[0]
+            after = bisect_right(bounds, start)
+            if after == len(bounds) or end > bounds[after]:
+                return _paint(self._fetch_bases(reader, start, end))
+            # Within one frame, as nearly every fetch is. The general way would take longer than the decoding.
+            frame, origin = self.residue_frame(after - 1), bounds[after - 1]
+            first, count = frame.exceptions.base_range(start - origin, end - origin)
+            return frame.exceptions.paint(start - origin, end - origin, reader.read(frame.base_start + first, count))
         finally:
-            self.return_reader(reader)
+            self._idle_readers.append(reader)
 
     def _fetch_bases(self, reader: BaseReader, start: int, end: int) -> list[tuple[Exceptions, int, int, bytes]]:
         shares = []

@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     Location = str | bytes | os.PathLike[str] | IO[bytes]
 
 _CACHE_BUDGET = 48 << 20
-_WARM_PARTS = 4
 
 
 def warn(message: str) -> None:
@@ -60,7 +59,6 @@ class Store:
         self.segments: list[Segment] = []
         self._cache = Cache(_CACHE_BUDGET)
         self._members: list[Member] | None = None
-        self._warm_parts: list[Part] = []
 
     def add_segment(self, directory: Directory, continues_part: bool) -> None:
         if not continues_part:
@@ -77,8 +75,7 @@ class Store:
 
     def close(self) -> None:
         self.source.close()
-        for part in self.parts:
-            part.drop_readers()
+        self._cache.clear()
 
     def __enter__(self) -> Self:
         return self
@@ -88,16 +85,7 @@ class Store:
         self.blame.__exit__(_, error, traceback)
 
     def part_of(self, member: Member) -> Part:
-        return self.warm(self.parts[member._part])
-
-    def warm(self, part: Part) -> Part:
-        """Notes that a part is in use. Only the last few keep their decoded blocks."""
-        if len(self.parts) > _WARM_PARTS and part not in self._warm_parts:
-            parts = [*self._warm_parts, part]
-            self._warm_parts = parts[-_WARM_PARTS:]
-            for cold in parts[:-_WARM_PARTS]:
-                cold.drop_readers()
-        return part
+        return self.parts[member._part]
 
     @property
     def members(self) -> list[Member]:

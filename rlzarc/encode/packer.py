@@ -60,7 +60,7 @@ class _Opened:
             if entry.attributes:
                 self.source.mode, self.source.modified = entry.attributes
             self.head = self.source.peek(HEAD_SIZE)
-            self.is_reads = is_read_set(self.head)
+            self.is_reads = is_read_set(self.head, has_reference=bool(options.reference))
             self.stack = stack.pop_all()
 
 

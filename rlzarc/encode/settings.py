@@ -67,10 +67,10 @@ class Settings:
         if level not in LEVELS:
             raise InputError(f"the level must be from 1 to 9, not {level}")
         self.number = level
-        self.level = LEVELS[level]
         self.memory = parse_size(memory) if isinstance(memory, str) else memory or default_memory()
         if self.memory < SMALLEST_MEMORY:
             raise InputError(f"packing needs at least {SMALLEST_MEMORY >> 20}M of memory")
+        self.level = LEVELS[level]._replace(verbatim_bytes=min(LEVELS[level].verbatim_bytes, self.memory // 128))
         spare = self.memory - _FIXED_MEMORY
         self.read_memory = spare // 2
         self.table_bits = (spare * 2 // 5 // 64).bit_length() - 1

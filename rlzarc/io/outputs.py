@@ -25,6 +25,12 @@ def refuse_same_file(output: str, inputs: Iterable[str]) -> None:
         raise InputError(f"{output}: the output is also an input")
 
 
+def is_stream(path: str) -> bool:
+    """Whether a path is a pipe, a device or an open descriptor, and so cannot be replaced by a new file."""
+    descriptors = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+    return os.path.exists(path) and (path.startswith(descriptors) or not os.path.isfile(path))
+
+
 def sync_folder_of(path: str) -> None:
     descriptor = os.open(os.path.dirname(path) or ".", os.O_RDONLY)
     try:
@@ -52,7 +58,7 @@ class Output:
             self.name, self._file = str(getattr(target, "name", "stream")), target
         elif not self._is_ours:
             self.name, self._file = "stdout", sys.stdout.buffer
-        elif not regular and os.path.exists(target) and (target.startswith("/dev/") or not os.path.isfile(target)):
+        elif not regular and is_stream(target):
             self.name, self._file = target, open(target, "ab")  # noqa: SIM115 (closed by __exit__)
         else:
             self.name = target

@@ -66,6 +66,7 @@ def append_entries(
                     earlier=store.parts[-1],
                     pending=True,
                 )
+                os.fsync(descriptor)  # So that even a power cut leaves the header before any other new byte.
                 packer.add(entries, bar.advance)
                 packer.finish()
                 os.fsync(descriptor)

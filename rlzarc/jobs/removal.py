@@ -8,14 +8,15 @@ from rlzarc.decode.store import open_store
 from rlzarc.decode.text import texts
 from rlzarc.errors import DamagedArchiveError, InputError
 from rlzarc.io.inputs import Input
+from rlzarc.io.outputs import is_stream
 from rlzarc.jobs.verify import container_faults
 
 
 def check_removable(paths: Sequence[str], archive: str) -> None:
-    if archive == "-" or (os.path.exists(archive) and not os.path.isfile(archive)) or archive.startswith("/dev/std"):
+    if archive == "-" or is_stream(archive):
         raise InputError(f"{archive}: cannot be read back, so the inputs cannot be removed; write to a file")
     for path in paths:
-        if path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+        if path == "-" or is_stream(path):
             raise InputError(f"{path}: only regular files can be removed")
 
 

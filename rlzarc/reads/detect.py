@@ -1,6 +1,7 @@
 """Recognises reads and mates from the start of a file. A wrong guess costs size or speed, never a byte."""
 
 import re
+import string
 from collections.abc import Sequence
 
 HEAD_SIZE = 1 << 20
@@ -25,6 +26,8 @@ _INSTRUMENT_NAME = re.compile(
     """,
     re.VERBOSE,
 )
+_READ_LIKE_NAME = re.compile(rb"read|\S+/[12](?:\s|$)|\S+ [12]:[YN]:", re.IGNORECASE)
+_LETTERS = string.ascii_letters.encode() + b".-*"
 _MATE_SUFFIX = re.compile(rb"[/._:-][RF]?([12])$")
 
 
@@ -34,10 +37,10 @@ def is_fasta(head: bytes) -> bool:
     return found is not None and found[1] == b">"
 
 
-def is_read_set(head: bytes) -> bool:
+def is_read_set(head: bytes, has_reference: bool = False) -> bool:
     """Whether a file that starts with `head` (HEAD_SIZE bytes, or all of it) holds reads."""
     if is_fasta(head):
-        return _holds_fasta_reads(head)
+        return _holds_fasta_reads(head, has_reference)
     first = _FASTQ_RECORD.search(head)
     if first is None:
         return _UNFINISHED_RECORD.match(head) is not None
@@ -63,15 +66,19 @@ def _fasta_records(head: bytes) -> list[tuple[bytes, bytes]]:
     return [(header.rstrip(b"\r"), lines.translate(None, b"\r\n")) for header, _, lines in parts]
 
 
-def _holds_fasta_reads(head: bytes) -> bool:
+def _holds_fasta_reads(head: bytes, has_reference: bool) -> bool:
     records = _fasta_records(head)
     letters = b"".join(sequence for _, sequence in records)
     if len(records) < 2 or 10 * len(letters.translate(None, b"ACGTUNacgtun")) > len(letters):
         return False
+    if letters.translate(None, _LETTERS):  # Blanks and comments, which only the codec of genomes sees through.
+        return False
     named = sum(_INSTRUMENT_NAME.match(header) is not None for header, _ in records)
     if 10 * named >= 9 * len(records):
         return len(records) >= _LEAST_FASTA_READS or len(head) >= HEAD_SIZE
-    return len(records) >= _MOST_NAMES and max(len(sequence) for _, sequence in records) <= _LONGEST_SHORT_READ
+    # Short records may as well be probes or exons, which are fetched by name; that is slow in a read set.
+    is_short = len(records) >= _MOST_NAMES and max(len(sequence) for _, sequence in records) <= _LONGEST_SHORT_READ
+    return is_short and (has_reference or all(_READ_LIKE_NAME.match(header) for header, _ in records))
 
 
 def _headers(head: bytes) -> list[bytes]:

@@ -100,3 +100,12 @@ def test_an_aligner_sees_the_same_pairs(shell, mates):
     from_files = shell("minimap2 -ax sr genome.fa R1.fq R2.fq | grep -v ^@").out
     assert from_files.count(b"\tchr1\t") >= 1190
     assert shell("rlzarc cat --interleave run.rlz | minimap2 -ax sr genome.fa - | grep -v ^@").out == from_files
+
+
+def test_blanks_deep_in_fasta_reads_never_pass_for_bases(run, packed, monkeypatch):
+    monkeypatch.setattr("rlzarc.encode.packer.HEAD_SIZE", 5000)
+    text = fasta({f"SRR1.{number}": b"ACGTTGCA" * 5 for number in range(200)}) + b">SRR1.late\nAC GT\n"
+    with pytest.warns(rlzarc.RlzarcWarning, match="line 401"):
+        archive = packed(text)
+    assert run("cat", archive).out == text
+    assert run("faidx", archive, "SRR1.late").status == 1

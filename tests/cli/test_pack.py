@@ -6,6 +6,7 @@ import resource
 import signal
 import subprocess
 import sys
+import tempfile
 import termios
 import time
 from pathlib import Path
@@ -166,3 +167,10 @@ def test_reading_imports_nothing_heavy(shell, genomes, mates, line):
     imported = {line.rpartition("|")[2].strip() for line in report.splitlines()}
     assert "rlzarc.decode.store" in imported
     assert imported & {"numpy", "construct", "pysam", "pyfaidx", "pydivsufsort", "tqdm", "zstandard"} == set()
+
+
+@pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="there is no /dev/shm")
+def test_a_file_under_dev_is_still_a_file(run, genomes):
+    with tempfile.NamedTemporaryFile(dir="/dev/shm") as existing:
+        assert run("pack", "-o", existing.name, "s1.fa").failed_with("exists")
+    assert run("pack", "-o", "/dev/null", "s1.fa").status == 0

@@ -24,7 +24,8 @@ READS = {
     "sra fasta": fasta(b"SRR12.%d length=2000", BASES, 100),
     "illumina fasta": fasta(b"A001:7:HXX:1:1101:%d:55 1:N:0", BASES[:150], 100),
     "pacbio fasta": fasta(b"m64011_190830_220126/%d/ccs", BASES, 100),
-    "short fasta": fasta(b"r%d", BASES[:100], 2000),
+    "short fasta": fasta(b"read%d", BASES[:100], 2000),
+    "short fasta mates": fasta(b"r%d/1", BASES[:100], 2000),
 }
 OTHERS = {
     "nothing": b"",
@@ -32,6 +33,8 @@ OTHERS = {
     "contigs": fasta(b"NODE_%d_length_2000_cov_9.5", BASES, 400),
     "regions": fasta(b"chr1:%d-2000", BASES, 400),
     "genes": fasta(b"gene%d 16S", BASES[:1500], 600),
+    "probes": fasta(b"probe%d", BASES[:100], 2000),
+    "untidy reads": fasta(b"SRR12.%d", BASES[:100] + b" ", 2000),
     "peptides": fasta(b"p%d", b"MKVLAAGIVEQW", 2000),
     "sam": b"@HD\tVN:1.6\n@SQ\tSN:c\tLN:9\nr\t4\t*\n",
     "tar": b"reads.fq\0\0\0\n" + fastq(b"r%d"),

@@ -25,7 +25,7 @@ WELL_FORMED = {
     "wrapped": (b"@a\nACGT\nACGT\nAC\n+\n@FFF\n+FFF\n@F\n@b\nACG\n+\nFFF\n", 2),
     "wrapped unevenly": (b"@a\nAC\nGTACG\n\nT\n+\nFFFFFF\nFF", 1),
     "letters": (record(b"a", b"ANNGTRacgtn.-=Uu", b"!#I!@+#~@@!!FFFF") + record(b"b", b"ACGUuuN"), 2),
-    "fasta": (b">a\nACGTAC\nGT\n\n>b\n>c x\r\nAC GT*\x00\xff\n>d", 4),
+    "fasta": (b">a\nACGTAC\nGT\n\n>b\n>c x\r\nACGT*\n>d", 4),
     "nothing": (b"", 0),
 }
 MALFORMED = {

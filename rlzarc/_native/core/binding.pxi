@@ -15,6 +15,7 @@ cdef extern from "core/bases.h" nogil:
         bint failed
     void buffer_put(buffer *out, const void *data, size_t size)
     void buffer_free(buffer *out)
+    cpdef void keep_freed_memory()
 
     ctypedef struct cursor:
         pass

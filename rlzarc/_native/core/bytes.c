@@ -3,6 +3,9 @@
 
 #include <stdlib.h>
 #include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 bool buffer_grow(buffer *out, size_t extra) {
     size_t capacity = MAX(out->size + extra + 64, out->capacity * 2);
@@ -19,6 +22,13 @@ bool buffer_grow(buffer *out, size_t extra) {
 void buffer_free(buffer *out) {
     free(out->data);
     *out = (buffer){0};
+}
+
+void keep_freed_memory(void) {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
 }
 
 void *large_allocate(size_t size) {

@@ -111,6 +111,10 @@ static inline uint64_t cursor_varint(cursor *in) {
     return 0;
 }
 
+/* For a program of our own, never a host's: stops the C library from handing each freed megabyte back to the system,
+ * which then has to fault it in and zero it again. */
+void keep_freed_memory(void);
+
 /* Zeroed memory for big, randomly accessed tables: on huge pages where the system offers them. */
 void *large_allocate(size_t size);
 void *large_grow(void *memory, size_t size, size_t new_size); /* As realloc. */

@@ -33,9 +33,11 @@ static void build_table(const uint8_t levels[RANS_SYMBOLS], rans_table *table) {
     for (unsigned symbol = 0; symbol < RANS_SYMBOLS; symbol++) {
         table->starts[symbol] = (uint16_t)start;
         start += frequencies[symbol];
-        while (filled << (RANS_PRECISION - RANS_LOOKUP_BITS) < start) table->lookup[filled++] = (uint8_t)symbol;
+        while (filled << (RANS_PRECISION - RANS_FINE_BITS) < start) table->fine[filled++] = (uint8_t)symbol;
     }
     table->starts[RANS_SYMBOLS] = (uint16_t)start;
+    for (unsigned top = 0; top < 1 << RANS_COARSE_BITS; top++)
+        table->coarse[top] = table->fine[top << (RANS_FINE_BITS - RANS_COARSE_BITS)];
 }
 
 void rans_put_table(rans_encoder *encoder, const rans_counts counts, rans_table *table) {

@@ -7,12 +7,16 @@
 
 #define RANS_SYMBOLS 256
 #define RANS_PRECISION 15
-#define RANS_LOOKUP_BITS 10
+#define RANS_COARSE_BITS 7
+#define RANS_FINE_BITS 10
 #define RANS_LOW (1ull << 32)
 
+/* `coarse` and `fine` give the first symbol that a slot with these top bits can be. The first keeps many tables in
+ * the processor's cache; the second suits one table of many likely symbols. */
 typedef struct {
+    uint8_t coarse[1 << RANS_COARSE_BITS];
     uint16_t starts[RANS_SYMBOLS + 1];
-    uint8_t lookup[1 << RANS_LOOKUP_BITS]; /* The first symbol that a slot with these top bits can be. */
+    uint8_t fine[1 << RANS_FINE_BITS];
 } rans_table;
 
 typedef uint32_t rans_counts[RANS_SYMBOLS];
@@ -96,12 +100,20 @@ static inline void rans_advance(rans_decoder *decoder, unsigned start, unsigned 
     rans_refill(decoder);
 }
 
-static inline unsigned rans_get(rans_decoder *decoder, const rans_table *table) {
-    unsigned slot = rans_slot(decoder), symbol = table->lookup[slot >> (RANS_PRECISION - RANS_LOOKUP_BITS)];
+static inline unsigned rans_get_from(rans_decoder *decoder, const rans_table *table, unsigned symbol) {
+    unsigned slot = rans_slot(decoder);
     symbol += table->starts[symbol + 1] <= slot; /* Without a branch, as it is nearly always the only step. */
     while (table->starts[symbol + 1] <= slot) symbol++;
     rans_advance(decoder, table->starts[symbol], table->starts[symbol + 1] - table->starts[symbol]);
     return symbol;
+}
+
+static inline unsigned rans_get(rans_decoder *decoder, const rans_table *table) {
+    return rans_get_from(decoder, table, table->coarse[rans_slot(decoder) >> (RANS_PRECISION - RANS_COARSE_BITS)]);
+}
+
+static inline unsigned rans_get_byte(rans_decoder *decoder, const rans_table *table) {
+    return rans_get_from(decoder, table, table->fine[rans_slot(decoder) >> (RANS_PRECISION - RANS_FINE_BITS)]);
 }
 
 static inline uint64_t rans_get_bits(rans_decoder *decoder, unsigned count) {

@@ -45,6 +45,8 @@ static outcome scan_fasta(const uint8_t *end, bool complete, record *found) {
         if (next == end && !complete) return NEEDS_MORE;
         if (next == end || *next == '>') break;
         line text = line_at(next, end);
+        if (!is_visible(text) || (text.size && *text.start == ';'))
+            return text.ending || complete ? BROKEN : NEEDS_MORE;
         next = after(text);
         bases->symbols += text.size;
         if (text.size) bases->end = next; /* Blank lines after the record are a gap. */

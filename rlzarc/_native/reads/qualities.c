@@ -66,7 +66,7 @@ static status decode_static(read_file *file, const quality_alphabet *alphabet, c
     for (unsigned rank = 0; rank < alphabet->size; rank++) TRY(rans_get_table(&decoder, &tables[rank]));
     uint8_t *qualities = file->qualities.data;
     for (uint32_t i = 0, rank = 0, count = file->base_count; i < count; i++) {
-        rank = rans_get(&decoder, &tables[rank]);
+        rank = rans_get_byte(&decoder, &tables[rank]);
         if (rank >= alphabet->size) return STATUS_BAD_SYMBOL;
         qualities[i] = alphabet->symbols[rank];
     }

@@ -148,7 +148,7 @@ ALWAYS_INLINE status decode_pages(const pool_frame *frame, size_t first, unsigne
     for (size_t index = 0; index < size; index++) {
 #pragma GCC unroll 4
         for (unsigned lane = 0; lane < lanes; lane++) {
-            previous[lane] = (uint8_t)rans_get(&decoders[lane], &tables[context_of(previous[lane], mode)]);
+            previous[lane] = (uint8_t)rans_get_byte(&decoders[lane], &tables[context_of(previous[lane], mode)]);
             packed[(first + lane) * POOL_PAGE_BYTES + index] = previous[lane];
         }
     }
