@@ -28,14 +28,18 @@ if TYPE_CHECKING:
     from rlzarc.jobs.pack import Summary, pack
     from rlzarc.jobs.rebase import rebase
     from rlzarc.jobs.repack import repack
+    from rlzarc.parsers.index import Factors, factorize
+    from rlzarc.search.hits import Hit
 
 __all__ = [
     "Archive",
     "ArchiveError",
     "DamagedArchiveError",
+    "Factors",
     "Fasta",
     "FastaFile",
     "FastxFile",
+    "Hit",
     "InputError",
     "Member",
     "MissingReferenceError",
@@ -43,6 +47,7 @@ __all__ = [
     "RlzarcWarning",
     "Summary",
     "append",
+    "factorize",
     "merge",
     "open",
     "pack",
@@ -53,12 +58,15 @@ __all__ = [
 # Each name is imported when it is first used, so that a command pays only for what it needs.
 _HOMES = {
     "Archive": "_archive",
+    "Factors": "parsers.index",
     "Fasta": "compat.fasta",
     "FastaFile": "compat.fasta_file",
     "FastxFile": "compat.fastx_file",
+    "Hit": "search.hits",
     "Member": "_member",
     "Summary": "jobs.pack",
     "append": "jobs.append",
+    "factorize": "parsers.index",
     "merge": "jobs.merge",
     "open": "compat.streams",
     "pack": "jobs.pack",

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rlzarc._member import Member
 from rlzarc._reader import Path, Reader
 from rlzarc.decode.text import texts
 from rlzarc.errors import DamagedArchiveError
+
+if TYPE_CHECKING:
+    from rlzarc.search.hits import Hit
 
 
 def _listed(samples: str | Iterable[str] | None) -> list[str]:
@@ -73,6 +76,25 @@ class Archive(Reader):
 
         members, folder = self._select(samples), os.fspath(directory)
         return unpack(self._store, members, folder, compression=compression, index=index, force=force, threads=threads)
+
+    def count(
+        self, patterns: str | Iterable[str], samples: str | Iterable[str] | None = None, *, literal: bool = False
+    ) -> int:
+        """The number of hits that `locate` would give."""
+        from rlzarc.search.hits import count_hits
+
+        return sum(count_hits(self._store, self._select(samples), _listed(patterns), literal).values())
+
+    def locate(
+        self, patterns: str | Iterable[str], samples: str | Iterable[str] | None = None, *, literal: bool = False
+    ) -> Iterator["Hit"]:
+        """Every exact occurrence of one pattern or several, in either case and on both strands.
+
+        Patterns may hold IUPAC codes. With `literal`, for proteins, letters stand for themselves, on one strand.
+        """
+        from rlzarc.search.hits import locate_hits
+
+        return locate_hits(self._store, self._select(samples), _listed(patterns), literal)
 
     def verify(self, *, threads: int | None = None) -> None:
         """Checks every byte, and raises DamagedArchiveError if any is wrong."""

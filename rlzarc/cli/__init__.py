@@ -26,6 +26,11 @@ COMMANDS = {
     "merge": "join archives without recoding them",
     "repack": "pack again, without some samples or at another level",
     "rebase": "move to another external reference",
+    "count": "count the occurrences of patterns",
+    "locate": "list the occurrences of patterns, as BED",
+    "diff": "align one sample to another, as PAF",
+    "plot": "draw a dot plot of two samples, or what each sample costs",
+    "build-ref": "build a reference from a collection",
 }
 _INTERRUPTED, _BROKEN_PIPE = 130, 141
 

@@ -94,8 +94,12 @@ def add_packing(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(f"-{level}", *aliases, dest="level", action="store_const", const=level, help=meaning)
     parser.set_defaults(level=6)
     add_threads(parser)
-    parser.add_argument("--memory", type=_size, metavar="SIZE", help="a cap, such as 2G (default: half the RAM, to 8G)")
+    add_memory(parser)
     add_quiet(parser)
+
+
+def add_memory(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--memory", type=_size, metavar="SIZE", help="a cap, such as 2G (default: half the RAM, to 8G)")
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:

@@ -17,6 +17,7 @@ from rlzarc.format.writer import SegmentWriter
 from rlzarc.io import alignments
 from rlzarc.io.inputs import Input, Readable
 from rlzarc.io.references import ExternalReference, reference_bases
+from rlzarc.parsers.choice import Parser
 from rlzarc.reads.detect import HEAD_SIZE, are_mates, is_read_set
 
 # A part ends once it holds so many times what its writer can remember.
@@ -40,6 +41,7 @@ class Options(NamedTuple):
     embed: bool = True
     paired: bool = False
     to_fastq: bool = False
+    parser: Parser | None = None
 
 
 class _Opened:
@@ -90,6 +92,11 @@ class Packer:
     def _begin_part(self, earlier: Part | None, pending: bool) -> PartWriter:
         segment = SegmentWriter(self._write, earlier.streams if earlier else None, pending=pending)
         part = PartWriter(segment, self._workers, self._options.settings)
+        exact = None
+        if self._options.parser:
+            from rlzarc.parsers.writer import ExactWriter
+
+            part.bases = exact = ExactWriter(segment, self._workers, self._options.settings, self._options.parser)
         if earlier:
             _replay(earlier, part)
         elif self._external:
@@ -100,6 +107,8 @@ class Packer:
         self._part_limit = (
             math.inf if pending else part.bases.length + _WINDOWS_IN_A_PART * self._options.settings.window
         )
+        if exact:
+            self._part_limit = exact.end_reference(str(self._options.reference))
         return part
 
     def add(

@@ -14,6 +14,7 @@ from rlzarc.errors import InputError
 from rlzarc.io import alignments
 from rlzarc.io.names import ARCHIVE_SUFFIX, name_inputs, plain_name
 from rlzarc.io.outputs import Output, refuse_same_file
+from rlzarc.parsers.choice import choose_parser
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -81,6 +82,10 @@ def pack(
     memory: int | str | None = None,
     reference: Path | None = None,
     embed: bool = True,
+    parser: str | None = None,
+    look_ahead: int | None = None,
+    delta_bits: int | None = None,
+    explicit_length: int | None = None,
     paired: bool = False,
     to_fastq: bool = False,
     force: bool = False,
@@ -90,14 +95,23 @@ def pack(
     """Packs files into a new archive, as `rlzarc pack` does. One input may leave `output` to its own name.
 
     `client` is a Dask client or a scheduler's address; `threads` and `memory` then hold for each of its tasks.
+    The string "auto" as `reference` picks the most typical input. `parser` and its parameters are as in `factorize`.
     """
-    options = Options(Settings(level, memory), os.fspath(reference) if reference else None, embed, paired, to_fastq)
+    is_auto, parameters = reference == "auto", (look_ahead, delta_bits, explicit_length)
+    named = os.fspath(reference) if reference and not is_auto else None
+    options = Options(Settings(level, memory), named, embed, paired, to_fastq)
+    if parser or parameters != (None, None, None):
+        options = options._replace(parser=choose_parser(parser, *parameters))
     entries = plan_entries(inputs, options)
     paths = [str(entry.location) for entry in entries]
     with (
         open_archive_output(output or default_output(paths), force, [*paths, options.reference]) as target,
         Progress(progress, stored_size(entries)) as bar,
     ):
+        if is_auto or options.parser:
+            from rlzarc.references.choose import settle_reference
+
+            options = options._replace(reference=settle_reference(paths, options, is_auto, threads))
         if client:
             from rlzarc.grouping.cluster import forget_parts, pack_on_cluster
 

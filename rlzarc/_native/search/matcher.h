@@ -1,0 +1,50 @@
+/* Finds many patterns at once in packed bases: a few bases of each are a seed in a hash table. */
+#ifndef RLZARC_MATCHER_H
+#define RLZARC_MATCHER_H
+
+#include "core/bases.h"
+
+#define PATTERN_SHAPES 6
+
+/* A pattern has two entries: twice its number, and the next for its reverse complement. Hits sort by both fields. */
+typedef struct {
+    uint64_t position, entry;
+} pattern_hit;
+
+/* Starts zeroed, but for the first three fields. */
+typedef struct {
+    const uint8_t *letters; /* Of each entry in turn, as sets of bases: bit 0 for A, and so on. */
+    const uint64_t *bounds; /* Of the entries in `letters`. None is empty. */
+    size_t entry_count;
+    uint64_t longest;
+    struct {
+        uint64_t first, end;
+    } offsets[PATTERN_SHAPES]; /* Where the seeds of each shape lie in their entries. */
+    buffer seeds;
+    unsigned bucket_bits;
+    uint32_t *buckets;
+    uint64_t *filter; /* A word for each bucket, so that most misses cost one test. */
+} pattern_matcher;
+
+status matcher_open(pattern_matcher *matcher);
+void matcher_close(pattern_matcher *matcher);
+
+static inline uint64_t entry_length(const pattern_matcher *matcher, uint64_t entry) {
+    return matcher->bounds[entry + 1] - matcher->bounds[entry];
+}
+
+/* Appends the hits that start from `start` to `end` and stop by `limit`. The first packed base is at `origin`. */
+void matcher_scan(const pattern_matcher *matcher, const uint8_t *packed, uint64_t origin, uint64_t start, uint64_t end,
+                  uint64_t limit, buffer *hits);
+
+/* The same for text, in which anything but A, C, G, T and U matches nothing. */
+status matcher_scan_text(const pattern_matcher *matcher, const uint8_t *text, size_t size, uint64_t origin,
+                         uint64_t end, buffer *hits);
+
+/* Drops the hits that cross one of the sorted `bounds`. */
+void keep_hits_between(const pattern_matcher *matcher, const uint64_t *bounds, size_t count, buffer *hits);
+
+/* Sorts those after the first `skipped` bytes. */
+void sort_hits(buffer *hits, size_t skipped);
+
+#endif

@@ -1,0 +1,1 @@
+"""Comparing samples: their alignment, their costs, and pictures of both."""

@@ -1,0 +1,1 @@
+"""Choosing a reference among the inputs, or building one from them."""

@@ -1,0 +1,1 @@
+"""Exact search for patterns inside an archive."""
