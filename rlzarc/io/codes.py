@@ -12,6 +12,6 @@ def unpack_codes(packed: bytes, count: int) -> Codes:
 
 
 def pack_codes(codes: Codes) -> bytes:
-    fours = numpy.append(codes, numpy.zeros(-len(codes) % 4, numpy.uint8)).view("<u4")
+    fours: NDArray[numpy.uint32] = numpy.append(codes, numpy.zeros(-len(codes) % 4, numpy.uint8)).view("<u4")
     fours |= fours >> 6
     return (fours | fours >> 12).astype(numpy.uint8).tobytes()

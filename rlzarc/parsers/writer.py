@@ -62,7 +62,7 @@ def _path(index: ReferenceIndex, parser: Parser, packed: bytes, start: int, end:
     _bridge(index.text, target, starts, lengths, sources)
     signed = numpy.where(sources > index.length, sources - len(index.text), sources)
     path = make_path(start + starts, signed - start - starts, sources >= 0)
-    # A copy that ends the reverse strand and one that starts the forward strand may share a diagonal, but not a stretch.
+    # The end of the reverse strand and the start of the forward one may share a diagonal, but not a stretch.
     return split_copies(path, end, numpy.array([-index.length, 0]))[0]
 
 

@@ -18,6 +18,8 @@ _SCANS_PER_SORT = 200
 
 
 def _letters(pattern: str) -> bytes:
+    if not isinstance(pattern, str):
+        raise TypeError(f"a pattern must be a str, not {type(pattern).__name__}")
     if not pattern:
         raise InputError("a pattern is empty")
     if not (pattern.isascii() and pattern.isprintable()) or " " in pattern:

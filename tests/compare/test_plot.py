@@ -39,6 +39,13 @@ def test_pictures(archive, tmp_path, samples):
     assert main(["plot", "-o", str(png), archive]) == 1
 
 
+def test_many_samples_are_numbered():
+    plots = pytest.importorskip("rlzarc.compare.plots")
+    figure = plots.cost_plot([(f"sample{number}", {"pool": 9.0, "text": number}) for number in range(500)], "x.rlz")
+    assert b"sample499" not in plots.render(figure, "svg")
+    assert figure.axes[0].get_xlim()[1] > 508
+
+
 def test_a_failure_leaves_no_picture(archive, tmp_path):
     assert main(["plot", "-o", str(tmp_path / "a.png"), archive, "strain0", "missing"]) == 1
     assert not list(tmp_path.glob("*.png")) + list(tmp_path.glob(".rlzarc*"))

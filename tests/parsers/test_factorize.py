@@ -1,8 +1,8 @@
 """The exact parsers against their papers' examples, and against slow parsers written from the papers."""
 
-import os
 import random
 from bisect import bisect_left
+from itertools import takewhile
 
 import pytest
 from strains import mutated, random_bases, reverse_complement
@@ -20,14 +20,16 @@ def phrases(target, factors):
     return [target[start : start + length] for start, length, _ in listed(factors)]
 
 
+def shared_length(one, other):
+    return sum(takewhile(bool, map(str.__eq__, one, other)))
+
+
 def matching_statistics(target, reference):
     """Of equally long matches, the one whose suffix sorts next to the target's."""
     suffixes = sorted(reference[start:] for start in range(len(reference)))
     for start in range(len(target)):
         rank = bisect_left(suffixes, target[start:])
-        near = [
-            (len(os.path.commonprefix([one, target[start:]])), one) for one in suffixes[max(rank - 1, 0) : rank + 1]
-        ]
+        near = [(shared_length(one, target[start:]), one) for one in suffixes[max(rank - 1, 0) : rank + 1]]
         length, suffix = max(near, key=lambda pair: pair[0], default=(0, ""))
         assert start + length == len(target) or target[start : start + length + 1] not in reference
         yield length, len(reference) - len(suffix)

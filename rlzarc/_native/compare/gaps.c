@@ -54,8 +54,8 @@ static int32_t fill_band(const band *self) {
             int32_t score = best[place], above = row ? best[place + 1] - OPEN_COST : UNREACHED;
             if (row && origin + place)
                 score += scores[column_kind(self->query[row - 1], self->target[origin + place - 1])];
-            unsigned step = (inserting[place + 1] > above) * INSERTION_GOES_ON |
-                            (deleting > left - OPEN_COST) * DELETION_GOES_ON;
+            unsigned step =
+                (inserting[place + 1] > above) * INSERTION_GOES_ON | (deleting > left - OPEN_COST) * DELETION_GOES_ON;
             inserting[place] = MAX(inserting[place + 1], above) - EXTEND_COST;
             deleting = MAX(deleting, left - OPEN_COST) - EXTEND_COST;
             step |= inserting[place] > score ? FROM_INSERTION : 0;
@@ -97,8 +97,15 @@ status align_gap(column_writer *out, int64_t query, int64_t rows, int64_t target
         return STATUS_OK;
     }
     int64_t margin = MIN(BAND_MARGIN, MIN(rows, columns)), indel = llabs(columns - rows);
-    band self = {out->query + query,     out->target + target, rows, columns, MIN(columns - rows, 0) - margin,
-                 indel + 2 * margin + 1, NULL,                 NULL, NULL};
+    band self = {out->query + query,
+                 out->target + target,
+                 rows,
+                 columns,
+                 MIN(columns - rows, 0) - margin,
+                 indel + 2 * margin + 1,
+                 NULL,
+                 NULL,
+                 NULL};
     size_t cells = (size_t)((rows + 1) * self.width), scores = (size_t)self.width + 1;
     if (!(self.best = malloc(2 * scores * sizeof *self.best + cells + (size_t)(rows + columns))))
         return STATUS_NO_MEMORY;

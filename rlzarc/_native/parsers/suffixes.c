@@ -52,7 +52,8 @@ phrase longest_match(const suffix_index *index, const uint8_t *target, int64_t s
     for (int64_t rank = MAX(below, 0); rank <= MIN(above, index->length - 1) && above - below <= 8; rank++)
         __builtin_prefetch(index->text + index->suffixes[rank]);
     while (above - below > 1) {
-        int64_t middle = (below + above) / 2, agreed = agreement(index, middle, target, length, MAX(MIN(lower, upper), 0));
+        int64_t middle = (below + above) / 2,
+                agreed = agreement(index, middle, target, length, MAX(MIN(lower, upper), 0));
         int64_t next = index->suffixes[middle] + agreed;
         if (agreed < length && (next == index->length || index->text[next] < target[agreed])) {
             below = middle;
