@@ -24,9 +24,7 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="pack on this Dask cluster")
     common.add_packing(parser)
     exact = parser.add_argument_group("published parsers, which copy from one reference (default: the first file)")
-    exact.add_argument(
-        "--parser", choices=PARSERS, help="use this one; they are slower than rlzarc's, and gain nothing"
-    )
+    exact.add_argument("--parser", choices=PARSERS, help="for study: slower and larger than the default")
     exact.add_argument("--look-ahead", type=int, metavar="N", help="rlzap: bases to look past a phrase (default: 32)")
     exact.add_argument("--delta-bits", type=int, metavar="N", help="rlzap: bits of an adaptive pointer (default: 2)")
     exact.add_argument(
