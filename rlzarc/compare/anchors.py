@@ -9,7 +9,7 @@ import numpy
 
 from rlzarc._workers import Workers
 from rlzarc.compare.sequences import UNKNOWN, Sequences
-from rlzarc.encode.bases import CHUNK, BaseWriter
+from rlzarc.encode.bases import BaseWriter, chunk_bounds
 from rlzarc.encode.paths import FACTOR, BaseMap, Numbers, path_lengths, split_copies
 from rlzarc.encode.settings import Settings
 from rlzarc.errors import InputError
@@ -34,8 +34,9 @@ def _factors(target: Sequences, query: Sequences, workers: Workers, settings: Se
     scratch = BaseWriter(SegmentWriter(len), workers, settings)
     scratch.add_external(_packed(target.codes, 1), start)
     scratch.history.append(_packed(query.codes, 2), end - start, b"")
-    bounds = [start, *range((start // CHUNK + 1) * CHUNK, end, CHUNK), end]
-    chunks = workers.in_order(workers.submit(scratch.history.parse, *pair) for pair in pairwise(bounds))
+    chunks = workers.in_order(
+        workers.submit(scratch.history.parse, *pair) for pair in pairwise(chunk_bounds(start, end))
+    )
     return b"".join(chunk.factors for chunk in chunks)
 
 

@@ -26,6 +26,10 @@ def round_chunks(parsed: int) -> int:
     return max(1, min(chunks // 4, 12), min(chunks // 128, 64))
 
 
+def chunk_bounds(start: int, end: int) -> list[int]:
+    return [start, *range((start // CHUNK + 1) * CHUNK, end, CHUNK), end]
+
+
 class FactorWriter:
     """Gathers factors and their literals into frames."""
 

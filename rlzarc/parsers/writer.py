@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy
 
 from rlzarc._workers import Workers
-from rlzarc.encode.bases import CHUNK, BaseWriter
+from rlzarc.encode.bases import BaseWriter, chunk_bounds
 from rlzarc.encode.paths import Numbers, make_path, ranges, split_copies
 from rlzarc.encode.settings import Settings
 from rlzarc.errors import InputError
@@ -44,7 +44,7 @@ class ExactWriter(BaseWriter):
             packed, count, _ = self._waiting.popleft()
             self.history.append(packed, count, b"")
             self._appended += count
-        bounds = [self._launched, *range((self._launched // CHUNK + 1) * CHUNK, end, CHUNK), end]
+        bounds = chunk_bounds(self._launched, end)
         jobs = (
             self._workers.submit(
                 _path, self._index, self._parser, self.history.packed(start, stop - start), start, stop

@@ -39,6 +39,15 @@ def test_copies_come_from_the_reference_alone(tmp_path, parser):
     check(tmp_path / "a.rlz", [*paths, reference])
 
 
+def test_a_diagonal_that_runs_from_one_strand_into_the_other(tmp_path):
+    genome = random_bases(random.Random(2), 500)
+    paths = [
+        write_fasta(tmp_path / f"{len(one)}.fa", {"a": one}) for one in (genome, reverse_complement(genome) + genome)
+    ]
+    rlzarc.pack(paths, tmp_path / "a.rlz", parser="greedy")
+    check(tmp_path / "a.rlz", paths)
+
+
 def test_looking_ahead_beats_greedy_on_point_mutations(tmp_path):
     reference, *paths = write_strains(tmp_path, 4, 100_000)
     greedy, lookahead, rlzap = (

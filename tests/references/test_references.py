@@ -48,7 +48,7 @@ def test_supermaximal_repeats_against_brute_force():
 
 
 def test_the_comrad_example_of_the_thesis():
-    """Its figures 5.2 to 5.7: two iterations, the second with a rule for a reverse complement's neighbours."""
+    """Its figures 5.2 to 5.6. The last two sequences hold one repeat, on opposite strands."""
     sequences = [codes(one, numpy.uint32) for one in ["ctaccgtgttat", "ataccgtgttag", "ttaacttggtaa", "gtaccaagttat"]]
     grammar = Grammar(4, 2)
     for length in (6, 3):
