@@ -117,6 +117,29 @@ def awkward(work: Path, given: argparse.Namespace) -> Lines:
         yield f"{name}: {seconds / path.stat().st_size / unit:.1f}x the time a base of the real genomes"
 
 
+def appends(work: Path, given: argparse.Namespace) -> Lines:
+    genomes, grown_archive = sorted(given.genomes.iterdir()), work / "grown.rlz"
+    half, whole = len(genomes) // 2, pack(work / "whole.rlz", genomes)
+    pack(grown_archive, genomes[:half])
+    costs = [measure("rlzarc", "append", "-@", THREADS, grown_archive, genome) for genome in genomes[half:]]
+    check_round_trip(grown_archive, genomes)
+    growth = grown_archive.stat().st_size / (work / "whole.rlz").stat().st_size
+    yield f"{len(costs)} real genomes appended one by one: {growth:.3f}x the size of packing all {len(genomes)} at once"
+    yield f"the last append: {costs[-1].seconds / whole.seconds:.2f}x the time of that pack"
+
+
+def rebase(work: Path, given: argparse.Namespace) -> Lines:
+    old, new, *genomes = sorted(given.genomes.iterdir())
+    moved, fresh = work / "moved.rlz", work / "fresh.rlz"
+    for inputs in (genomes[:1], genomes):
+        pack(work / "old.rlz", inputs, "--no-embed", "--reference", old)
+        moving = measure("rlzarc", "rebase", "-f", "-@", THREADS, "-o", moved, "--reference", new, work / "old.rlz")
+        packing = pack(fresh, inputs, "--no-embed", "--reference", new)
+        check_round_trip(moved, inputs)
+        time, size = moving.seconds / packing.seconds, moved.stat().st_size / fresh.stat().st_size
+        yield f"{len(inputs)} real genomes: {time:.2f}x the time and {size:.2f}x the size of a fresh pack"
+
+
 def reads(work: Path, given: argparse.Namespace) -> Lines:
     genome, mates, archive = min(given.genomes.iterdir()), [work / "R1.fq", work / "R2.fq"], work / "reads.rlz"
 
@@ -141,7 +164,8 @@ def reads(work: Path, given: argparse.Namespace) -> Lines:
 
 
 EXPERIMENTS: dict[str, Callable[[Path, argparse.Namespace], Lines]] = {
-    experiment.__name__: experiment for experiment in (haplotypes, long_record, look_ups, genome_count, awkward, reads)
+    experiment.__name__: experiment
+    for experiment in (haplotypes, long_record, look_ups, genome_count, awkward, appends, rebase, reads)
 }
 
 

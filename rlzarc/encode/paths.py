@@ -13,11 +13,11 @@ FACTOR = numpy.dtype([("source", "<i8"), ("length", "<u4"), ("is_copy", "<u2"), 
 
 
 def make_path(starts: Numbers, diagonals: Numbers, is_copy: Numbers | NDArray[numpy.bool_]) -> Numbers:
-    """Neighbours on one diagonal become one stretch."""
+    """Neighbours on one diagonal become one stretch, except where the reverse strand meets the forward one."""
     path = numpy.stack([starts, diagonals * is_copy, is_copy], axis=1).astype(numpy.int64, copy=False)
     differs = numpy.ones(len(path), bool)
     differs[1:] = (path[1:, 1:] != path[:-1, 1:]).any(axis=1)
-    return path[differs]
+    return path[differs | ((path[:, 2] == 1) & (path[:, 0] + path[:, 1] == 0))]
 
 
 def path_of_factors(factors: bytes, start: int) -> Numbers:

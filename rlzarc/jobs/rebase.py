@@ -18,7 +18,7 @@ from rlzarc.decode.depths import factor_reader
 from rlzarc.decode.external import find_reference
 from rlzarc.decode.part import Part
 from rlzarc.decode.store import open_store
-from rlzarc.encode.bases import CHUNK, BaseWriter
+from rlzarc.encode.bases import BaseWriter, chunk_bounds
 from rlzarc.encode.packer import Options, Packer
 from rlzarc.encode.part import PartWriter
 from rlzarc.encode.paths import BaseMap, Numbers, make_path, path_lengths, path_of_factors, split_copies
@@ -113,7 +113,7 @@ def _parse_old(old: bytes, count: int, new: ExternalReference, workers: Workers,
     scratch.add_external(new.packed, new.count)
     scratch.history.append(old, count, b"")
     # No chunk is committed, so none can copy from another.
-    bounds = [new.count, *range((new.count // CHUNK + 1) * CHUNK, new.count + count, CHUNK), new.count + count]
+    bounds = chunk_bounds(new.count, new.count + count)
     chunks = workers.in_order(workers.submit(scratch.history.parse, *pair) for pair in pairwise(bounds))
     path = path_of_factors(b"".join(chunk.factors for chunk in chunks), 0)
 

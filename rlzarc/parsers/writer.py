@@ -6,7 +6,7 @@ import numpy
 
 from rlzarc._workers import Workers
 from rlzarc.encode.bases import BaseWriter, chunk_bounds
-from rlzarc.encode.paths import Numbers, make_path, ranges, split_copies
+from rlzarc.encode.paths import Numbers, make_path, ranges
 from rlzarc.encode.settings import Settings
 from rlzarc.errors import InputError
 from rlzarc.format.writer import SegmentWriter
@@ -61,9 +61,7 @@ def _path(index: ReferenceIndex, parser: Parser, packed: bytes, start: int, end:
     starts, lengths, sources = index.phrases(target, parser)
     _bridge(index.text, target, starts, lengths, sources)
     signed = numpy.where(sources > index.length, sources - len(index.text), sources)
-    path = make_path(start + starts, signed - start - starts, sources >= 0)
-    # The end of the reverse strand and the start of the forward one may share a diagonal, but not a stretch.
-    return split_copies(path, end, numpy.array([-index.length, 0]))[0]
+    return make_path(start + starts, signed - start - starts, sources >= 0)
 
 
 def _bridge(text: Codes, target: Codes, starts: Numbers, lengths: Numbers, sources: Numbers) -> None:

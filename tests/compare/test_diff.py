@@ -3,10 +3,10 @@ import random
 import re
 
 import pytest
-from strains import mutated, random_bases, reverse_complement, write_fasta
 
 import rlzarc
 from rlzarc.cli import main
+from strains import mutated, random_bases, reverse_complement, write_fasta
 
 
 def packed(folder, samples):

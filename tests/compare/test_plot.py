@@ -1,12 +1,12 @@
 from xml.etree import ElementTree
 
 import pytest
-from strains import write_fasta, write_strains
 
 import rlzarc
 from rlzarc.cli import main
 from rlzarc.compare.costs import SHARED, sample_costs
 from rlzarc.decode.store import open_store
+from strains import write_fasta, write_strains
 
 
 @pytest.fixture

@@ -104,3 +104,13 @@ def test_rebase_aligns_reads_again(run, mates):
 
 def test_rebase_needs_an_external_reference(run, genomes):
     assert run("rebase", "-o", "out.rlz", "--reference", "s1.fa", "all.rlz").failed_with("all.rlz", "--no-embed")
+
+
+def test_rebase_keeps_the_strands_apart_at_the_start_of_the_reference(run):
+    new = random_bases(3000)
+    hairpin = fasta({"a": reverse_complement(new[:1000]) + new})
+    for name, text in {"new.fa": fasta({"new": new}), "old.fa": hairpin, "a.fa": hairpin}.items():
+        Path(name).write_bytes(text)
+    rlzarc.pack("a.fa", "before.rlz", reference="old.fa", embed=False)
+    assert run("rebase", "-o", "after.rlz", "--reference", "new.fa", "before.rlz").status == 0
+    assert run("cat", "after.rlz").out == hairpin

@@ -5,9 +5,9 @@ from bisect import bisect_left
 from itertools import takewhile
 
 import pytest
-from strains import mutated, random_bases, reverse_complement
 
 import rlzarc
+from strains import mutated, random_bases, reverse_complement
 
 PARSERS = ["greedy", "lookahead", "rlzap"]
 

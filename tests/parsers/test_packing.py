@@ -1,11 +1,11 @@
 import random
 
 import pytest
-from strains import fasta_bases, random_bases, reverse_complement, write_fasta, write_strains
 
 import rlzarc
 from rlzarc.cli import main
 from rlzarc.encode.settings import Settings
+from strains import fasta_bases, random_bases, reverse_complement, write_fasta, write_strains
 
 PARSERS = ["greedy", "lookahead", "rlzap"]
 

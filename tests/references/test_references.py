@@ -2,13 +2,13 @@ import random
 
 import numpy
 import pytest
-from strains import fasta_bases, mutated, random_bases, reverse_complement, write_fasta, write_strains
 
 import rlzarc
 from rlzarc._native.kernels import Grammar
 from rlzarc.cli import main
 from rlzarc.references.choose import most_representative
 from rlzarc.references.repeats import supermaximal_repeats
+from strains import fasta_bases, mutated, random_bases, reverse_complement, write_fasta, write_strains
 
 METHODS = ["novel", "comrad", "repeats"]
 

@@ -6,10 +6,10 @@ import re
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from strains import mutated, random_bases, reverse_complement, write_fasta
 
 import rlzarc
 from rlzarc.search import hits, part
+from strains import mutated, random_bases, reverse_complement, write_fasta
 
 IUPAC = dict(zip("ACGTURYSWKMBDHVN", "A C G T T AG CT CG AT GT AC CGT AGT ACT ACG ACGT".split(), strict=True))  # noqa: SIM905
 

@@ -1,8 +1,8 @@
 import pytest
-from strains import write_fasta
 
 import rlzarc
 from rlzarc.cli import main
+from strains import write_fasta
 
 
 @pytest.fixture(autouse=True)
