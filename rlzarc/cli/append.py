@@ -20,13 +20,11 @@ def main(arguments: list[str]) -> None:
     summary = append(
         options.archive,
         paths,
-        level=options.level,
-        threads=options.threads,
-        memory=options.memory,
         reference=options.reference,
         paired=options.paired,
         to_fastq=options.to_fastq,
         progress=not options.quiet,
+        **common.packing(options),
     )
     if options.rm:
         remove_originals(paths, summary.members, options.archive, options.threads, options.reference)

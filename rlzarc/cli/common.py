@@ -15,6 +15,7 @@ from rlzarc.io.outputs import Output
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
+    from typing import Any
 
     from rlzarc.jobs.pack import Summary
 
@@ -101,6 +102,11 @@ def add_packing(parser: argparse.ArgumentParser) -> None:
 
 def add_memory(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--memory", type=_size, metavar="SIZE", help="a cap, such as 2G (default: half the RAM, to 8G)")
+
+
+def packing(options: argparse.Namespace) -> dict[str, Any]:
+    """The flags of `add_packing`, as keywords for a job."""
+    return {"level": options.level, "threads": options.threads, "memory": options.memory}
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:

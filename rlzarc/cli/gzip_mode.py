@@ -65,8 +65,7 @@ def _compress(path: str, options: Namespace) -> None:
         if os.path.islink(path) and not options.force:
             raise InputError(f"{path}: is a symbolic link; use -k, or -f to remove it")
     started = time.monotonic()
-    tuning = {"level": options.level, "threads": options.threads, "memory": options.memory}
-    summary = pack(path, output, force=options.force, progress=not options.quiet, **tuning)
+    summary = pack(path, output, force=options.force, progress=not options.quiet, **common.packing(options))
     if removes:
         remove_originals([path], summary.members, output, options.threads)
     if options.verbose:

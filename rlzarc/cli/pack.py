@@ -48,9 +48,6 @@ def main(arguments: list[str]) -> None:
     summary = pack(
         paths,
         output,
-        level=options.level,
-        threads=options.threads,
-        memory=options.memory,
         reference=options.reference,
         embed=not options.no_embed,
         parser=options.parser,
@@ -62,6 +59,7 @@ def main(arguments: list[str]) -> None:
         force=options.force,
         client=options.scheduler,
         progress=not options.quiet,
+        **common.packing(options),
     )
     if options.rm:
         remove_originals(paths, summary.members, output, options.threads)

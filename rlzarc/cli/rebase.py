@@ -18,9 +18,7 @@ def main(arguments: list[str]) -> None:
         options.output,
         reference=options.reference,
         old_reference=options.old_reference,
-        level=options.level,
-        threads=options.threads,
-        memory=options.memory,
         force=options.force,
+        **common.packing(options),
     )
     common.report(options, options.output, summary, time.monotonic() - started)

@@ -21,12 +21,10 @@ def main(arguments: list[str]) -> None:
         options.archive,
         options.output,
         drop=options.drop,
-        level=options.level,
-        threads=options.threads,
-        memory=options.memory,
         reference=options.reference,
         embed=options.embed,
         force=options.force,
         progress=not options.quiet,
+        **common.packing(options),
     )
     common.report(options, options.output, summary, time.monotonic() - started)
