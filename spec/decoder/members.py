@@ -1,0 +1,94 @@
+"""Member frames, read frames and order frames."""
+
+import zlib
+from dataclasses import dataclass
+
+from spec.decoder.bundles import read_bundle, read_table
+from spec.decoder.container import Frame, Kind, Part
+from spec.decoder.conventions import Cursor, require
+from spec.decoder.reads.block import decode_block
+
+READS = 2
+
+
+@dataclass
+class Member:
+    name: bytes
+    sample: bytes
+    kind: int
+    size: int
+    records: int
+    checksum: int
+    mode: int
+    time: int
+    first_block: int
+    block_count: int
+    mate: int
+    text: bytes = b""
+
+
+def read_members(frame: Frame) -> list[Member]:
+    count = frame.counts[0]
+    require(1 <= count <= 2**16, "the members of a frame must keep to their limits")
+    table, name_stream = read_bundle(frame.payload, 2)
+    numbers, names = read_table(table), name_stream.split(b"\0")
+    require(len(numbers) == 9 * count, "the table must have nine numbers for each member")
+    require(len(names) == 2 * count + 1 and not names[-1], "there must be two names for each member")
+    members = []
+    for index in range(count):
+        kind, size, records, checksum, mode, time, first_block, block_count, mate = numbers[index::count]
+        name, sample = names[2 * index : 2 * index + 2]
+        require(name not in (b"", b".", b"..") and b"/" not in name, "a file name must not be a path")
+        require(kind <= READS and mode < 2**16 and time < 2**63 and mate <= 2, "a member's columns must be in range")
+        members.append(Member(name, sample, kind, size, records, checksum, mode, time, first_block, block_count, mate))
+    taken = [member for member in members if member.kind != READS]
+    totals = [sum(member.size for member in taken), sum(member.records for member in taken)]
+    require(totals == frame.counts[1:], "members must add up to their frame")
+    return members
+
+
+def decode_members(part: Part, text: Cursor, record_count: int, bases: bytes) -> list[Member]:
+    members, blocks = [], Blocks(part, bases)
+    for frame in part.stream(Kind.MEMBERS):
+        require(frame.ends[2] <= record_count, "the records of members must exist")
+        members += read_members(frame)
+    for member in members:
+        member.text = blocks.text_of(member) if member.kind == READS else text.take(member.size)
+        require(zlib.crc32(member.text) == member.checksum, "a member must match its checksum")
+    return members
+
+
+class Blocks:
+    def __init__(self, part: Part, bases: bytes) -> None:
+        self.streams = [part.stream(kind) for kind in (Kind.READ_NAMES, Kind.READ_BASES, Kind.READ_QUALITIES)]
+        for stream in self.streams:
+            require(all(frame.counts[-1] == 1 for frame in stream), "a read frame must have a count of one block")
+        self.bases = bases
+        self.decoded: dict[tuple[int, int], list[bytes]] = {}
+
+    def text_of(self, member: Member) -> bytes:
+        mates, own = (2, member.mate - 1) if member.mate else (1, 0)
+        numbers = range(member.first_block, member.first_block + member.block_count)
+        require(numbers.stop <= min(map(len, self.streams)), "the blocks of a member must exist")
+        totals = [sum(self.streams[0][number].counts[column + own] for number in numbers) for column in (0, 2)]
+        require(totals == [member.size, member.records], "blocks must add up to their member")
+        return b"".join(self.texts(number, mates)[own] for number in numbers)
+
+    def texts(self, number: int, mates: int) -> list[bytes]:
+        if (number, mates) not in self.decoded:
+            names, bases, qualities = (stream[number] for stream in self.streams)
+            text_sizes, read_counts = names.counts[:mates], names.counts[2 : 2 + mates]
+            payloads = names.payload, bases.payload, qualities.payload
+            self.decoded[number, mates] = decode_block(*payloads, read_counts, text_sizes, self.bases)
+        return self.decoded[number, mates]
+
+
+def rearrange(members: list[Member], frame: Frame, members_in_earlier_parts: int) -> None:
+    """`members` ends with the last of the frame's part."""
+    (count,) = frame.counts
+    table = read_table(*read_bundle(frame.payload, 1))
+    require(len(table) == count + 1, "an order must have one number more than its count")
+    end = members_in_earlier_parts + table[0]
+    require(count <= end <= len(members), "the members of an order must exist")
+    require(sorted(table[1:]) == list(range(count)), "an order must be a permutation")
+    members[end - count : end] = [members[end - count + index] for index in table[1:]]

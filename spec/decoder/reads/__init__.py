@@ -1,0 +1,1 @@
+"""The read streams, with a module for each section of READS.md."""

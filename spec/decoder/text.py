@@ -1,0 +1,50 @@
+"""Text frames."""
+
+from dataclasses import dataclass
+
+from spec.decoder.bundles import read_bundle
+from spec.decoder.container import Frame
+from spec.decoder.conventions import Cursor, require
+
+RAW, HEADER, UNENDED_HEADER, LINES = range(4)
+
+
+@dataclass
+class Text:
+    content: bytes
+    names: list[bytes]
+
+
+def decode_text(frame: Frame, residues: Cursor) -> Text:
+    size, record_count, residue_count = frame.counts
+    operations, lengths, headers, raw = map(Cursor, read_bundle(frame.payload, 4))
+    own_residues = Cursor(residues.take(residue_count))
+    text, names, operation_count = bytearray(), [], 0
+    while operations.left():
+        operation, operation_count = operations.byte(), operation_count + 1
+        require(operation <= LINES, "an operation must be from 0 to 3")
+        require(operation_count <= 2**22, "the operations of a frame must keep to their limit")
+        if operation == RAW:
+            length = lengths.varint()
+            require(length, "a stretch of raw bytes must not be empty")
+            text += raw.take(length)
+        elif operation == LINES:
+            width, separator, length = operations.varint(), operations.take(operations.varint()), lengths.varint()
+            require(max(width, 1) <= length < 2**32, "lines must have at least their width in residues")
+            letters, width = own_residues.take(length), width or length
+            for start in range(0, length, width):
+                text += letters[start : start + width] + separator
+        else:
+            header = next_header(headers)
+            text += b">" + header + (b"\n" if operation == HEADER else b"")
+            names.append((header.split() or [b""])[0])
+    require(not any(stream.left() for stream in (lengths, headers, raw)), "the streams of a text must be used up")
+    require((len(text), len(names), own_residues.left()) == (size, record_count, 0), "a text must match its counts")
+    return Text(bytes(text), names)
+
+
+def next_header(headers: Cursor) -> bytes:
+    header = bytearray()
+    while (byte := headers.byte()) != ord("\n"):
+        header.append(byte)
+    return bytes(header)
