@@ -1,0 +1,27 @@
+"""The frozen fixtures."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "fixtures" / "v1"
+
+
+class Invalid(NamedTuple):
+    path: Path
+    layer: str
+    rlzarc: str
+    plain: str
+
+    def __str__(self):
+        return self.path.stem
+
+
+_ROWS = [line.split("\t") for line in (FIXTURES / "invalid" / "errors.tsv").read_text().splitlines()[1:]]
+INVALID = [Invalid(FIXTURES / "invalid" / name, *expected) for name, *expected in _ROWS]
+VALID = [path for group in ("written", "crafted") for path in sorted((FIXTURES / group).glob("*.rlz"))]
+
+
+def fixture(name):
+    (path,) = FIXTURES.glob(f"*/???-{name}.rlz")
+    return path

@@ -1,0 +1,59 @@
+"""Both decoders on every frozen archive."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from conformance import FIXTURES, INVALID, ROOT, VALID, fixture
+from spec.decoder.archive import decode
+from spec.decoder.conventions import RefusedError
+
+REFERENCE = FIXTURES / "written" / "reference.fa"
+every_valid = pytest.mark.parametrize("path", VALID, ids=lambda path: f"{path.parent.name}-{path.stem}")
+
+
+def test_no_fixture_is_passed_over():
+    assert sorted([*VALID, *(case.path for case in INVALID)]) == sorted(FIXTURES.rglob("*.rlz"))
+    assert sorted(path.with_suffix(".txt") for path in VALID) == sorted(FIXTURES.rglob("*.txt"))
+
+
+@every_valid
+def test_both_decoders_give_the_text(run, path):
+    members, expected = decode(path.read_bytes(), [REFERENCE.read_bytes()]), path.with_suffix(".txt").read_bytes()
+    assert b"".join(member.text for member in members) == expected
+    assert run("cat", path)[:2] == (0, expected)
+    rows = [b"%s\t%d\t%d\t%s\n" % (member.sample, member.records, member.size, member.name) for member in members]
+    assert run("list", path)[:2] == (0, b"".join(rows))
+    assert run("info", path).status == 0
+    verdict = run("verify", path)
+    assert verdict.failed_with("unfinished append") if "-append-" in path.name else verdict.status == 0
+
+
+@every_valid
+def test_each_can_be_appended_to(run, path):
+    expected = path.with_suffix(".txt").read_bytes()
+    added = b">new\nGATTACA" + b"".join(re.findall(b"[ACGT]+", expected))[:300] + b"\n"
+    Path("new.fa").write_bytes(added)
+    Path("grown.rlz").write_bytes(path.read_bytes())
+    assert run("append", "--reference", REFERENCE, "grown.rlz", "new.fa").status == 0
+    assert run("cat", "--reference", REFERENCE, "grown.rlz")[:2] == (0, expected + added)
+
+
+@pytest.mark.parametrize("case", INVALID, ids=str)
+def test_both_decoders_refuse(run, case):
+    with pytest.raises(RefusedError, match=re.escape(case.plain)):
+        decode(case.path.read_bytes())
+    assert run("verify" if case.layer == "verifier" else "cat", case.path).failed_with(case.rlzarc)
+
+
+def test_the_plain_decoder_is_a_command():
+    def command(*paths):
+        return subprocess.run([sys.executable, "-m", "spec.decoder", *paths], cwd=ROOT, capture_output=True)
+
+    path = fixture("external-reference")
+    found, missing = command(path, REFERENCE), command(path)
+    assert (found.returncode, found.stdout) == (0, path.with_suffix(".txt").read_bytes())
+    assert (missing.returncode, missing.stdout, missing.stderr.count(b"\n")) == (1, b"", 1)
