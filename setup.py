@@ -1,11 +1,13 @@
 """Builds the one extension module; everything else is in pyproject.toml."""
 
+import os
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 NATIVE = Path("rlzarc/_native")
+OPTIMIZE = os.environ.get("RLZARC_OPTIMIZE", "-O3")  # A build for the sanitizers takes minutes at -O3.
 
 
 def native_files(pattern: str) -> list[str]:
@@ -17,6 +19,6 @@ kernels = Extension(
     sources=[str(NATIVE / "kernels.pyx"), *native_files("*/*.c")],
     depends=native_files("*/*.h"),
     include_dirs=[str(NATIVE)],
-    extra_compile_args=["-std=gnu11", "-O3", "-fvisibility=hidden"],
+    extra_compile_args=["-std=gnu11", OPTIMIZE, "-fvisibility=hidden"],
 )
 setup(ext_modules=cythonize([kernels], build_dir="build"))

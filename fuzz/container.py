@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import atheris
+
 import crafting
 
 with atheris.instrument_imports(include=["rlzarc"]):

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import crafting
 from crafting import varints
-
 from spec.decoder import archive, container
 from spec.decoder.container import Kind, Part
 from spec.decoder.conventions import Cursor, RefusedError

@@ -93,9 +93,7 @@ def pool(letters: bytes, mode: int = 0, level: int = 1) -> Frame:
 
 def factors(*blocks: Sequence[tuple[int, ...]]) -> Frame:
     """A factor is its kind, its length, and the number that follows those if there is one. All contexts are alike."""
-    steps = [
-        [(3 * kind + length % 3, [length // 3, *rest]) for kind, length, *rest in block] for block in blocks
-    ]
+    steps = [[(3 * kind + length % 3, [length // 3, *rest]) for kind, length, *rest in block] for block in blocks]
     head, rows = RansEncoder(), []
     for context in range(32):
         if context < 13:
@@ -203,6 +201,6 @@ def read_names(decisions: Sequence[int], size: int, count: int = 1) -> Frame:
             return bit
 
     encoder = Encoder(b"")
-    with mock.patch.object(names, "AdaptiveDecoder", lambda _: encoder), suppress(RefusedError):
+    with mock.patch.object(names, "AdaptiveDecoder", return_value=encoder), suppress(RefusedError):
         names.decode_names(b"\1", [count], [size])
     return Frame(crafting.READ_NAMES, [size, 0, count, 0, 1], b"\1" + coded + bytes([encoder.high >> 24]))

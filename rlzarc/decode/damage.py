@@ -14,11 +14,13 @@ from rlzarc.decode.records import Record, records_between
 from rlzarc.decode.store import Store
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.constants import (
+    FACTORS,
     FIRST_MATE,
     MEMBER_READS,
     MEMBER_TEXT,
     MEMBERS,
     READ_NAMES,
+    RESIDUES,
     SECOND_MATE,
     TEXT,
     UNPAIRED,
@@ -80,20 +82,9 @@ def _orphan_reads(part: Part, members: list[Member]) -> Iterator[Member]:
         if block < first < len(bounds[0]):
             totals = [known[first] - known[block] for known in bounds]
             for index, mate in enumerate([FIRST_MATE, SECOND_MATE] if totals[1] else [UNPAIRED]):
-                orphan = Member(
-                    "",
-                    "",
-                    MEMBER_READS,
-                    totals[index],
-                    totals[2 + index],
-                    0,
-                    0,
-                    0,
-                    block,
-                    first - block,
-                    mate,
-                )
-                orphan._part = part.number
+                orphan = Member("", "", MEMBER_READS, totals[index], totals[2 + index])
+                orphan._part, orphan._first_block, orphan._blocks = part.number, block, first - block
+                orphan._mate = mate
                 yield orphan
         block = first + count
 
@@ -172,7 +163,10 @@ def _survey_residues(record: Record) -> Iterator[bytes | str]:
 
 
 def _probe(record: Record, low: int, high: int) -> Iterator[tuple[int, int, bool]]:
-    """Halves a range until each piece is intact or small."""
+    """Halves a range until each piece is intact, small, or lost with a whole frame."""
+    if _lies_in_lost_frame(record.part, record.start + low, record.start + high):
+        yield low, high, False
+        return
     if high - low <= _LONGEST_PROBE:
         try:
             record.residues(low, high)
@@ -185,3 +179,23 @@ def _probe(record: Record, low: int, high: int) -> Iterator[tuple[int, int, bool
             return
     yield from _probe(record, low, (low + high) // 2)
     yield from _probe(record, (low + high) // 2, high)
+
+
+def _lies_in_lost_frame(part: Part, start: int, end: int) -> bool:
+    """Whether one frame that cannot be read holds all these residues, or the bases of them all."""
+    residues, factors = part.streams[RESIDUES], part.streams[FACTORS]
+    try:
+        number = residues.find(start)
+        origin, limit = residues.bounds[0][number : number + 2]
+        if end > limit:
+            return False
+        frame = part.residue_frame(number)
+        first, count = frame.exceptions.base_range(start - origin, end - origin)
+        if count < end - start:
+            return False
+        number = factors.find(frame.base_start + first)
+        if frame.base_start + first + count <= factors.bounds[0][number + 1]:
+            factors.check(number)
+    except DamagedArchiveError:
+        return True
+    return False

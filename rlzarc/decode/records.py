@@ -9,7 +9,7 @@ from itertools import accumulate
 from rlzarc._native.kernels import Layout, find_name, hash_names
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.bundles import read_bundle, read_table
-from rlzarc.format.constants import MAXIMUM_BUNDLE, MEMBERS, NAME_INDEX, TEXT
+from rlzarc.format.constants import MAXIMUM_BUNDLE, MAXIMUM_INDEX_TABLE, MEMBERS, NAME_INDEX, TEXT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -136,9 +136,7 @@ def find_records(part: Part, name: bytes, first: int, end: int) -> Iterator[Reco
 
 class IndexFrame:
     def __init__(self, part: Part, number: int) -> None:
-        table = read_bundle(part.streams[NAME_INDEX].payload(number), 1)[0]
-        if len(table) > MAXIMUM_BUNDLE // 8:
-            raise DamagedArchiveError("the name index is invalid")
+        table = read_bundle(part.streams[NAME_INDEX].payload(number), 1, MAXIMUM_INDEX_TABLE)[0]
         self.keys = list(accumulate(read_table(table)))
         self.memory = 40 * len(self.keys)
 

@@ -156,8 +156,8 @@ class Store:
 
 def _reorder(members: list[Member], part: Part, number: int) -> None:
     stream = part.streams[ORDER]
-    table = read_table(read_bundle(stream.payload(number), 1)[0])
     count = stream.extent(number)[1]
+    table = read_table(read_bundle(stream.payload(number), 1, 8 * (len(members) + 1))[0])
     end = part.first_member + table[0] if len(table) == count + 1 else -1
     if not count <= end <= len(members) or sorted(table[1:]) != list(range(count)):
         raise DamagedArchiveError("the order of the members is invalid")

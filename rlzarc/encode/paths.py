@@ -17,7 +17,8 @@ def make_path(starts: Numbers, diagonals: Numbers, is_copy: Numbers | NDArray[nu
     path = numpy.stack([starts, diagonals * is_copy, is_copy], axis=1).astype(numpy.int64, copy=False)
     differs = numpy.ones(len(path), bool)
     differs[1:] = (path[1:, 1:] != path[:-1, 1:]).any(axis=1)
-    return path[differs | ((path[:, 2] == 1) & (path[:, 0] + path[:, 1] == 0))]
+    differs |= (path[:, 2] == 1) & (path[:, 0] + path[:, 1] == 0)
+    return path[differs]
 
 
 def path_of_factors(factors: bytes, start: int) -> Numbers:

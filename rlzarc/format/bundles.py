@@ -45,8 +45,9 @@ def read_varint(data: bytes, offset: int) -> tuple[int, int]:
     raise DamagedArchiveError("a stream ends early")
 
 
-def read_bundle(payload: bytes, count: int) -> list[bytes]:
-    streams, offset, room = [], 0, MAXIMUM_BUNDLE
+def read_bundle(payload: bytes, count: int, room: int = MAXIMUM_BUNDLE) -> list[bytes]:
+    """`room` is the most that the streams can hold together, where the caller knows better than the format's limit."""
+    streams, offset, room = [], 0, min(room, MAXIMUM_BUNDLE)
     for _ in range(count):
         size, offset = read_varint(payload, offset)
         stored_size, offset = read_varint(payload, offset)

@@ -52,6 +52,7 @@ class Stream:
         self.offsets: list[int] = []
         self.sizes: list[int] = []
         self.bounds = [[0] for _ in range(dimensions)]
+        self._faults: dict[int, str] = {}  # Of each frame read so far: tracing damage asks for one many times.
 
     def __len__(self) -> int:
         return len(self.offsets)
@@ -90,10 +91,22 @@ class Stream:
             yield number, start - bounds[number], stop - bounds[number]
             start = stop
 
+    def check(self, number: int) -> None:
+        """Raises if a frame is lost or fails its checksum."""
+        if self._faults.get(number) != "":
+            self.payload(number)
+
     def payload(self, number: int) -> bytes:
         if number >= len(self.offsets) or self.offsets[number] == LOST:
             raise DamagedArchiveError(f"a {KINDS[self.kind][0]} frame is lost")
-        kind, extents, payload = read_frame(self.source, self.offsets[number], self.sizes[number])
+        if fault := self._faults.get(number):
+            raise DamagedArchiveError(fault)
+        try:
+            kind, extents, payload = read_frame(self.source, self.offsets[number], self.sizes[number])
+        except DamagedArchiveError as error:
+            self._faults[number] = error.args[0]
+            raise
+        self._faults[number] = ""
         expected = [value for dimension in range(len(self.bounds)) for value in self.extent(number, dimension)]
         if kind != self.kind or list(extents) != expected:
             raise DamagedArchiveError(f"the frame at byte {self.offsets[number]:,} is not what the directory says")

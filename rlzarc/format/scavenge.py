@@ -58,6 +58,7 @@ def _sound_structures(source: Source) -> Iterator[bool | tuple[int, tuple[int, .
 def scavenge(source: Source) -> list[Directory]:
     """A directory for each part. Where frames are missing, one lost frame stands for them."""
     parts: list[Directory] = [{}]
+    spare = source.size  # More frames than this cannot have been lost from it.
     for found in _sound_structures(source):
         if isinstance(found, bool):
             if not found and parts[-1]:
@@ -76,8 +77,9 @@ def scavenge(source: Source) -> list[Directory]:
         if list(starts) != [known[-1] for known in bounds]:
             # Blocks of reads go by their number, so each that is missing keeps its place.
             lost = starts[-1] - bounds[-1][-1] if KINDS[kind][1][-1] == "blocks" else 1
-            if len(offsets) + lost > source.size:
+            if lost > spare:
                 continue
+            spare -= lost
             steps = [(LOST, 0, list(starts))] * lost + steps
         for step_offset, step_size, ends in steps:
             offsets.append(step_offset)

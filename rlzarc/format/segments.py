@@ -46,7 +46,8 @@ class Segment:
         kind, _, payload = read_frame(source, self.directory_offset, size)
         if kind != DIRECTORY:
             raise DamagedArchiveError("the trailer does not point at a directory")
-        table = read_table(read_bundle(payload, 1)[0])
+        # No frame is so small that its entry takes three times as much.
+        table = read_table(read_bundle(payload, 1, 3 * (self.directory_offset - self.start))[0])
         directory: Directory = {}
         while table:
             kind, dimensions, count = table[:3] if len(table) >= 3 else (DIRECTORY, 0, 0)

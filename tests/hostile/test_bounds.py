@@ -35,7 +35,9 @@ def zeros(size):
 def directory_of_empty_frames():
     count = 2**20
     listing = [crafting.POOL, 1, count]
-    compressed = zstandard.compress(b"".join(crafting.table(listing)[at : at + 3] + bytes(3 * count + 1) for at in range(0, 24, 3)))
+    compressed = zstandard.compress(
+        b"".join(crafting.table(listing)[at : at + 3] + bytes(3 * count + 1) for at in range(0, 24, 3))
+    )
     return crafting.seal(b"", varints(8 * (3 * count + 4), len(compressed)) + compressed) * 4
 
 

@@ -32,7 +32,9 @@ class Cursor(io.BytesIO):
 
 @pytest.fixture(scope="module")
 def spec() -> Any:
-    chapter = (Path(__file__).parents[2] / "spec" / "READS.md").read_text()
+    folder = Path(__file__).parents[2] / "spec"
+    entropy_coding = (folder / "FORMAT.md").read_text().split("## Entropy coding")[1].split("\n## ")[0]
+    chapter = entropy_coding + (folder / "READS.md").read_text()
     names = {"require": require, "Cursor": Cursor, "Record": SimpleNamespace, "isqrt": math.isqrt}
     names["unzigzag"] = lambda value: value >> 1 ^ -(value & 1)
     exec("\n".join(re.findall(r"```python\n(.*?)```", chapter, re.DOTALL)), names)
@@ -51,6 +53,7 @@ def odd_reads() -> bytes:
 
 CASES = {
     "pairs": (paired_texts(GENOME, 60, insert=120, rate=0.02), {"genome": GENOME[:900], "level": 2}),
+    "static qualities": (paired_texts(GENOME, 20), {"level": 1}),
     "thin windows": (paired_texts(random_bases(16, 9000), 70), {"memory": 1 << 17}),
     "interleaved": ([b"".join(map(b"".join, zip(*pairs(GENOME, 30), strict=True)))], {"genome": GENOME}),
     "odd": ([odd_reads(), (odd_reads().replace(b"m1", b"m2") + b"\n") * 2], {"genome": GENOME, "level": 9}),
