@@ -43,7 +43,7 @@ def main(arguments: list[str]) -> int:
 def _salvage(options: Namespace) -> int:
     from rlzarc.decode.damage import reachable_members
     from rlzarc.jobs.salvage import PARTIAL_SUFFIX, salvage
-    from rlzarc.jobs.verify import container_faults, open_anyhow
+    from rlzarc.jobs.verify import open_anyhow, with_faults_of
 
     store, faults = open_anyhow(options.archive, options.reference)
     with store:
@@ -53,7 +53,7 @@ def _salvage(options: Namespace) -> int:
         found = {name for member in members for name in (member.sample, member.name)}
         losses = salvage(store, members, options.directory, options.force, options.threads)
         missing = [sample for sample in options.samples if sample not in found]
-        faults += container_faults(store)
+        faults = with_faults_of(store, faults)
     for sample, lost in (losses | {sample: ["all of it, if it was ever there"] for sample in missing}).items():
         for what in lost:
             say(f"{sample}: lost {what}")

@@ -8,7 +8,19 @@ from rlzarc._native.kernels import BaseReader, Exceptions, Layout
 from rlzarc.decode.members import MemberFrame
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.bundles import read_bundle, read_table, words
-from rlzarc.format.constants import EXTERNAL, FACTORS, KINDS, MEMBERS, NAME_INDEX, POOL, RESIDUES, TEXT
+from rlzarc.format.constants import (
+    EXTERNAL,
+    FACTORS,
+    KINDS,
+    MEMBERS,
+    NAME_INDEX,
+    POOL,
+    READ_BASES,
+    READ_NAMES,
+    READ_QUALITIES,
+    RESIDUES,
+    TEXT,
+)
 from rlzarc.format.frames import Stream
 
 TYPE_CHECKING = False
@@ -56,6 +68,20 @@ class Part:
                 self.streams[kind].extend(*frames)
         scope = range(text_start, len(self.streams[TEXT])), range(index_start, len(self.streams[NAME_INDEX]))
         self.name_scopes.append(scope)
+
+    def check_totals(self) -> None:
+        """Each layer must use up the one below it."""
+        streams = self.streams
+        members, text, external = streams[MEMBERS], streams[TEXT], streams[EXTERNAL]
+        reads = [streams[kind] for kind in (READ_NAMES, READ_BASES, READ_QUALITIES)]
+        if (
+            (members.total(1), members.total(2)) != (text.total(0), text.total(1))
+            or text.total(2) != streams[RESIDUES].total()
+            or streams[FACTORS].total(1) != streams[POOL].total()
+            or any(stream.bounds[-1] != list(range(len(reads[0]) + 1)) for stream in reads)
+            or (external and external.bounds[0] != streams[POOL].bounds[0][:2])
+        ):
+            raise DamagedArchiveError("its streams do not fit each other")
 
     @property
     def base_count(self) -> int:

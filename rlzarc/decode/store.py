@@ -170,6 +170,8 @@ def read_store(source: Source, reference: str | os.PathLike[str] | None = None) 
         store.segments = find_segments(source)
         for segment in store.segments:
             store.add_segment(segment.read_directory(source), segment.continues_part)
+        for part in store.parts:
+            part.check_totals()
     return store
 
 

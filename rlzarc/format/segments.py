@@ -43,8 +43,8 @@ class Segment:
 
     def read_directory(self, source: Source) -> Directory:
         size = self.end - TRAILER.size - self.directory_offset
-        kind, _, payload = read_frame(source, self.directory_offset, size)
-        if kind != DIRECTORY:
+        kind, extents, payload = read_frame(source, self.directory_offset, size)
+        if kind != DIRECTORY or extents:
             raise DamagedArchiveError("the trailer does not point at a directory")
         # No frame is so small that its entry takes three times as much.
         table = read_table(read_bundle(payload, 1, 3 * (self.directory_offset - self.start))[0])
@@ -57,6 +57,8 @@ class Segment:
             offsets = [self.start + offset for offset in table[3 : 3 + count]]
             if max(offsets) >= self.directory_offset:
                 raise DamagedArchiveError("the directory points outside its segment")
+            if offsets != sorted(offsets):
+                raise DamagedArchiveError("the directory is invalid")
             bounds = [table[at : at + count + 1].tolist() for at in range(3 + 2 * count, used, count + 1)]
             directory[kind] = offsets, table[3 + count : 3 + 2 * count].tolist(), bounds
             table = table[used:]

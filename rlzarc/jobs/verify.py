@@ -69,6 +69,11 @@ def _structure_faults(store: Store) -> Iterator[str]:
         yield error.args[0]
 
 
+def with_faults_of(store: Store, known: list[str]) -> list[str]:
+    """Adds all that can be found without decoding the text."""
+    return [*known, *container_faults(store)] or list(_structure_faults(store))
+
+
 def open_anyhow(location: str, reference: str | None) -> tuple[Store, list[str]]:
     """The archive, or as much of it as can be found, with what stood in the way."""
     source = open_source(location)
@@ -79,8 +84,7 @@ def open_anyhow(location: str, reference: str | None) -> tuple[Store, list[str]]
 
 
 def verify(store: Store, faults: list[str], threads: int | None = None, progress: bool = False) -> Verdict:
-    faults = [*faults, *container_faults(store)]
-    faults = faults or list(_structure_faults(store))
+    faults = with_faults_of(store, faults)
     members, losses = reachable_members(store), {}
     with Workers(threads) as workers, Progress(progress, sum(member.size for member in members)) as bar:
         decoder = TextDecoder(store, workers)

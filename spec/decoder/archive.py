@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from spec.decoder.container import Kind, Part, read_parts
+from spec.decoder.container import DIMENSIONS, Kind, Part, read_parts
 from spec.decoder.conventions import Cursor, require
 from spec.decoder.external import external_literals
 from spec.decoder.factors import Bases, decode_factors
@@ -17,13 +17,23 @@ def decode(archive: bytes, references: Sequence[bytes] = ()) -> list[Member]:
     """The members in their final order. `references` are FASTA texts, among which to find external references."""
     members: list[Member] = []
     for part in read_parts(archive):
-        for kind in list(Kind)[1:]:
-            part.stream(kind)  # Each must be unbroken, whether or not it is used.
+        check_totals(part)
         members_in_earlier_parts = len(members)
         members += decode_part(part, references)
         for frame in part.stream(Kind.ORDER):
             rearrange(members, frame, members_in_earlier_parts)
     return members
+
+
+def check_totals(part: Part) -> None:
+    streams = {kind: part.stream(kind) for kind in list(Kind)[1:]}
+    ends = {kind: frames[-1].ends if frames else [0] * DIMENSIONS[kind] for kind, frames in streams.items()}
+    rule = "the streams must end together"
+    require(ends[Kind.MEMBERS][1:] == ends[Kind.TEXT][:2], rule)
+    require(ends[Kind.TEXT][2:] == ends[Kind.RESIDUES] and ends[Kind.FACTORS][1:] == ends[Kind.POOL], rule)
+    for kind in Kind.READ_NAMES, Kind.READ_BASES, Kind.READ_QUALITIES:
+        blocks = [frame.counts[-1] for frame in streams[kind]]
+        require(blocks == [1] * len(streams[Kind.READ_NAMES]), "the read streams must have a frame for each block")
 
 
 def decode_part(part: Part, references: Sequence[bytes]) -> list[Member]:
@@ -37,8 +47,7 @@ def decode_part(part: Part, references: Sequence[bytes]) -> list[Member]:
         own = [decode_text(frame, residues) for frame in segment.stream(Kind.TEXT)]
         check_name_index(segment.stream(Kind.NAME_INDEX), [text.names for text in own])
         texts += own
-    content, record_count = b"".join(text.content for text in texts), sum(len(text.names) for text in texts)
-    return decode_members(part, Cursor(content), record_count, bases)
+    return decode_members(part, Cursor(b"".join(text.content for text in texts)), bases)
 
 
 def decode_literals(part: Part, references: Sequence[bytes]) -> bytes:

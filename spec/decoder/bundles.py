@@ -7,8 +7,8 @@ from spec.decoder.conventions import Cursor, RefusedError, require
 ZSTANDARD_MAGIC = bytes.fromhex("28 b5 2f fd")
 
 
-def read_bundle(payload: bytes, count: int) -> list[bytes]:
-    source, streams, room = Cursor(payload), [], 2**27
+def read_bundle(payload: bytes, count: int, most: int = 2**27) -> list[bytes]:
+    source, streams, room = Cursor(payload), [], min(most, 2**27)
     for _ in range(count):
         size, stored = source.varint(), source.varint()
         room -= size

@@ -141,7 +141,8 @@ def read_frame(source: io.BytesIO, segment_start: int) -> Frame:
 def check_directory(payload: bytes, segment: Segment) -> None:
     """Walking forward has found the frames, so the directory only has to agree."""
     rule = "the directory must describe the frames of its segment"
-    numbers = read_table(*read_bundle(payload, 1))
+    most = sum(8 * (5 + 2 * len(frame.starts)) for frame in segment.frames)  # Were each of a kind of its own.
+    numbers = read_table(*read_bundle(payload, 1, most))
     unlisted = {frame.kind for frame in segment.frames}
     while numbers:
         kind = numbers[0]

@@ -47,10 +47,9 @@ def read_members(frame: Frame) -> list[Member]:
     return members
 
 
-def decode_members(part: Part, text: Cursor, record_count: int, bases: bytes) -> list[Member]:
+def decode_members(part: Part, text: Cursor, bases: bytes) -> list[Member]:
     members, blocks = [], Blocks(part, bases)
     for frame in part.stream(Kind.MEMBERS):
-        require(frame.ends[2] <= record_count, "the records of members must exist")
         members += read_members(frame)
     for member in members:
         member.text = blocks.text_of(member) if member.kind == READS else text.take(member.size)
@@ -61,8 +60,6 @@ def decode_members(part: Part, text: Cursor, record_count: int, bases: bytes) ->
 class Blocks:
     def __init__(self, part: Part, bases: bytes) -> None:
         self.streams = [part.stream(kind) for kind in (Kind.READ_NAMES, Kind.READ_BASES, Kind.READ_QUALITIES)]
-        for stream in self.streams:
-            require(all(frame.counts[-1] == 1 for frame in stream), "a read frame must have a count of one block")
         self.bases = bases
         self.decoded: dict[tuple[int, int], list[bytes]] = {}
 

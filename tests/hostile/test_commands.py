@@ -15,7 +15,7 @@ COMMANDS = {
     "repack -1 -o out/new.rlz in.rlz": EVERY_TEXT,
     "unpack --salvage -d salvaged/here in.rlz": EVERY_TEXT,
     "verify in.rlz": EVERY_TEXT | {"verifier"},
-    "faidx in.rlz chr1:1-1000": {"container", "bases"},
+    "faidx in.rlz chr1": {"container", "bases"},
     "list in.rlz": {"container", "members"},
     "list --records in.rlz": {"container", "members"},
     "info in.rlz": {"container", "members"},

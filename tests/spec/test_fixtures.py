@@ -57,3 +57,12 @@ def test_the_plain_decoder_is_a_command():
     found, missing = command(path, REFERENCE), command(path)
     assert (found.returncode, found.stdout) == (0, path.with_suffix(".txt").read_bytes())
     assert (missing.returncode, missing.stdout, missing.stderr.count(b"\n")) == (1, b"", 1)
+
+
+def test_the_annotated_example_is_the_fixture():
+    page, path, shown = (ROOT / "spec" / "EXAMPLE.md").read_text(), fixture("example"), b""
+    for offset, row in re.findall(r"^ *(\d+) ((?: [0-9a-f]{2})+)", page, re.MULTILINE):
+        assert int(offset) == len(shown)
+        shown += bytes.fromhex(row)
+    assert shown == path.read_bytes()
+    assert path.with_suffix(".txt").read_text() in page

@@ -152,6 +152,10 @@ status decode_names(read_batch *batch, const uint32_t read_counts[2], cursor pay
         TRY(column_allocate(&file->entries, read_counts[i] * sizeof(read_entry)));
     }
     TRY(code_names(batch, coder_reading(payload)));
-    for (unsigned i = 0; i < batch->file_count; i++) TRY(measure_text(&batch->files[i], NULL));
+    for (unsigned i = 0; i < batch->file_count; i++) {
+        read_file *file = &batch->files[i];
+        if (file->names.size && memchr(file->names.data, '\n', file->names.size)) return STATUS_BAD_SYMBOL;
+        TRY(measure_text(file, NULL));
+    }
     return STATUS_OK;
 }

@@ -47,6 +47,7 @@ def decode_names(payload: bytes, read_counts: list[int], text_sizes: list[int]) 
             if leads:
                 leader = tokens
             read.name = b"".join(token.text for token in tokens)
+            require(b"\n" not in read.name, "a name must not hold a line feed")
             file.room -= read.length + len(read.name)
             require(file.room >= 0, "names and bases must fit in the text of their block")
     for file in files:
