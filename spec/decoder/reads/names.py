@@ -47,12 +47,12 @@ def decode_names(payload: bytes, read_counts: list[int], text_sizes: list[int]) 
             if leads:
                 leader = tokens
             read.name = b"".join(token.text for token in tokens)
-            require(b"\n" not in read.name, "a name must not hold a line feed")
             file.room -= read.length + len(read.name)
             require(file.room >= 0, "names and bases must fit in the text of their block")
     for file in files:
         file.last_gap = layout(decoder, file, "gap")
     decoder.finish()
+    require(all(b"\n" not in read.name for file in files for read in file.reads), "a name must not hold a line feed")
     return files, interleaved
 
 
