@@ -106,7 +106,8 @@ class _Stored(io.RawIOBase):
 
     def read(self, size: int = -1) -> bytes:
         data, self._unread = self._unread[:size], self._unread[size:]
-        data = data or self._stream.read(size)
+        if len(data) < size:  # Whole blocks pass through `Input` without being copied.
+            data += self._stream.read(size - len(data))
         self.back = (self.back + data[-len(_BGZF_END) :])[-len(_BGZF_END) :]
         if self._progress:
             self._progress(len(data))

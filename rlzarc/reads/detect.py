@@ -2,7 +2,8 @@
 
 import re
 import string
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 HEAD_SIZE = 1 << 20
 
@@ -10,6 +11,7 @@ _LEAST_FASTA_READS = 50
 _LONGEST_SHORT_READ = 320
 _MOST_NAMES = 1000
 _FIRST_RECORD = re.compile(rb"(?:\A\xef\xbb\xbf|^)([@>])", re.MULTILINE)
+_FASTA_HEADER = re.compile(rb"(?:^|(?<=\A\xef\xbb\xbf))>([^\r\n]*+)", re.MULTILINE)
 _FASTQ_RECORD = re.compile(
     rb"(?:\A\xef\xbb\xbf|^)@([^\r\n]*+)\r?\n(?:[A-Za-z0-9.*=~ \t-]*+\r?\n)*+\+[^\n]*+(?:\n[^\n]*+|\Z)",
     re.MULTILINE,
@@ -60,31 +62,41 @@ def is_interleaved(head: bytes) -> bool:
     return _are_pairs(headers[0::2], headers[1::2])
 
 
-def _fasta_records(head: bytes) -> list[tuple[bytes, bytes]]:
-    text = b"\n" + head.removeprefix(b"\xef\xbb\xbf")
-    parts = (record.partition(b"\n") for record in text.split(b"\n>", _MOST_NAMES + 1)[1 : _MOST_NAMES + 1])
-    return [(header.rstrip(b"\r"), lines.translate(None, b"\r\n")) for header, _, lines in parts]
+def _fasta_headers(head: bytes) -> Iterator[re.Match[bytes]]:
+    """`find` passes over a genome many times faster than a search for the pattern would."""
+    position = 0
+    while (position := head.find(b">", position)) >= 0:
+        found = _FASTA_HEADER.match(head, position)
+        if found:
+            yield found
+        position = head.find(b"\n", position) + 1 or len(head)
 
 
 def _holds_fasta_reads(head: bytes, has_reference: bool) -> bool:
-    records = _fasta_records(head)
-    letters = b"".join(sequence for _, sequence in records)
-    if len(records) < 2 or 10 * len(letters.translate(None, b"ACGTUNacgtun")) > len(letters):
+    found = list(islice(_fasta_headers(head), _MOST_NAMES + 1))
+    headers = [header[1] for header in found[:_MOST_NAMES]]
+    if 10 * sum(_INSTRUMENT_NAME.match(header) is not None for header in headers) >= 9 * len(headers):
+        least, longest = 2 if len(head) >= HEAD_SIZE else _LEAST_FASTA_READS, len(head)
+    elif has_reference or all(map(_READ_LIKE_NAME.match, headers)):
+        least, longest = _MOST_NAMES, _LONGEST_SHORT_READ
+    else:  # Short records may as well be probes or exons, which are fetched by name; that is slow in a read set.
         return False
-    if letters.translate(None, _LETTERS):  # Blanks and comments, which only the codec of genomes sees through.
+    if len(headers) < least:
         return False
-    named = sum(_INSTRUMENT_NAME.match(header) is not None for header, _ in records)
-    if 10 * named >= 9 * len(records):
-        return len(records) >= _LEAST_FASTA_READS or len(head) >= HEAD_SIZE
-    # Short records may as well be probes or exons, which are fetched by name; that is slow in a read set.
-    is_short = len(records) >= _MOST_NAMES and max(len(sequence) for _, sequence in records) <= _LONGEST_SHORT_READ
-    return is_short and (has_reference or all(_READ_LIKE_NAME.match(header) for header, _ in records))
+    ends = [*(header.start() for header in found[1:]), len(head)]
+    records = zip(found[:_MOST_NAMES], ends, strict=False)
+    sequences = [head[header.end() : end].translate(None, b"\r\n") for header, end in records]
+    letters = b"".join(sequences)
+    return (
+        max(map(len, sequences)) <= longest
+        and 10 * len(letters.translate(None, b"ACGTUNacgtun")) <= len(letters)
+        and not letters.translate(None, _LETTERS)  # Only the codec of genomes sees through blanks and comments.
+    )
 
 
 def _headers(head: bytes) -> list[bytes]:
-    if is_fasta(head):
-        return [header for header, _ in _fasta_records(head)]
-    return [found[1] for _, found in zip(range(_MOST_NAMES), _FASTQ_RECORD.finditer(head), strict=False)]
+    records = _fasta_headers(head) if is_fasta(head) else _FASTQ_RECORD.finditer(head)
+    return [found[1] for found in islice(records, _MOST_NAMES)]
 
 
 def _name_same_fragment(first: bytes, second: bytes) -> bool:
