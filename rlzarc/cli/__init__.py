@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import warnings
@@ -84,4 +85,6 @@ def _flush_stdout() -> None:
 
 def run(*first: str) -> NoReturn:
     keep_freed_memory()
-    sys.exit(main([*first, *sys.argv[1:]]))
+    status = main([*first, *sys.argv[1:]])
+    gc.freeze()  # Python would search everything for garbage on its way out.
+    sys.exit(status)

@@ -27,6 +27,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
+    from rlzarc.decode.ahead import ReadAhead
     from rlzarc.decode.cache import Cache
     from rlzarc.format.segments import Directory
     from rlzarc.io.sources import Source
@@ -148,7 +149,9 @@ class Part:
         finally:
             self._idle_readers.append(reader)
 
-    def _fetch_bases(self, reader: BaseReader, start: int, end: int) -> list[tuple[Exceptions, int, int, bytes]]:
+    def _fetch_bases(
+        self, reader: BaseReader | ReadAhead, start: int, end: int
+    ) -> list[tuple[Exceptions, int, int, bytes]]:
         shares = []
         for number, low, high in self.streams[RESIDUES].overlaps(start, end):
             frame = self.residue_frame(number)
@@ -156,7 +159,9 @@ class Part:
             shares.append((frame.exceptions, low, high, reader.read(frame.base_start + first, count)))
         return shares
 
-    def text_jobs(self, reader: BaseReader, start: int, end: int) -> Iterator[tuple[int, Callable[[], bytes]]]:
+    def text_jobs(
+        self, reader: BaseReader | ReadAhead, start: int, end: int
+    ) -> Iterator[tuple[int, Callable[[], bytes]]]:
         """The size and maker of each step of some text. Bases are read here, in order; any thread may do the rest."""
         stream = self.streams[TEXT]
         for number, low, high in stream.overlaps(start, end):

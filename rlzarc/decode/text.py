@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from isal.isal_zlib import crc32
+from isal.isal_zlib import crc32, crc32_combine
 
 from rlzarc._workers import Workers, finished
+from rlzarc.decode.ahead import ReadAhead
 from rlzarc.errors import DamagedArchiveError
+from rlzarc.format.constants import FACTORS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,29 +22,34 @@ if TYPE_CHECKING:
 _SMALL_STEP = 1 << 17
 
 
+def _with_checksum(make: Callable[[], bytes]) -> tuple[bytes, int]:
+    step = make()
+    return step, crc32(step)
+
+
 class TextDecoder:
     """Decodes members one after another. It is fastest when they come in the order they were packed."""
 
     def __init__(self, store: Store, workers: Workers, *, selective: bool = False) -> None:
         self._store, self._workers, self._selective = store, workers, selective
-        self._reader: tuple[int, BaseReader] | None = None
+        self._reader: tuple[int, BaseReader | ReadAhead] | None = None
 
     def text(self, member: Member, start: int = 0) -> Iterator[bytes]:
         """From an offset on. Frames are always checked; the text's own checksum needs all of it."""
         size = checksum = 0
         with self._store.blame:
-            for step in self._workers.in_order(map(self._start, self._jobs(member, start))):
+            for step, its_checksum in self._workers.in_order(map(self._start, self._jobs(member, start))):
                 size += len(step)
-                checksum = crc32(step, checksum)
+                checksum = crc32_combine(checksum, its_checksum, len(step))
                 yield step
             if not member._is_listed:
                 raise DamagedArchiveError("its entry in the list of members is missing")
             if not start and (size, checksum) != (member.size, member.checksum):
                 raise DamagedArchiveError(f"the text of {member.sample} fails its checksum")
 
-    def _start(self, job: tuple[int, Callable[[], bytes]]) -> Future[bytes]:
+    def _start(self, job: tuple[int, Callable[[], bytes]]) -> Future[tuple[bytes, int]]:
         size, make = job
-        return finished(make()) if size < _SMALL_STEP else self._workers.submit(make)
+        return finished(_with_checksum(make)) if size < _SMALL_STEP else self._workers.submit(_with_checksum, make)
 
     def _jobs(self, member: Member, start: int) -> Iterator[tuple[int, Callable[[], bytes]]]:
         """The size and the maker of each step of a member's text, from an offset on."""
@@ -54,7 +61,9 @@ class TextDecoder:
         if self._reader is None or self._reader[0] != part.number:
             self._reader = None  # Free the old window first.
             from_start = member._text_start == 0 and not self._selective
-            self._reader = part.number, part.new_reader(streaming=True, from_start=from_start)
+            reader = part.new_reader(streaming=True, from_start=from_start)
+            is_helped = self._workers.threads > 1 and not self._selective
+            self._reader = part.number, ReadAhead(reader, part.streams[FACTORS], self._workers) if is_helped else reader
         return part.text_jobs(self._reader[1], member._text_start + start, member._text_start + member.size)
 
 

@@ -152,6 +152,7 @@ class BaseWriter:
             stop = min(end, (self._launched // CHUNK + 1) * CHUNK)
             self._round.append(self._workers.submit(self.history.parse, self._launched, stop))
             self._launched = stop
+        self.history.expect(self._round_end() - end)  # Between rounds, every thread would wait for it.
 
     def _sparsity(self) -> int:
         """Seeds thin out as new sequence piles up, or a large genome would push its own start out of the table."""

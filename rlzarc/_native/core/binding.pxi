@@ -16,6 +16,7 @@ cdef extern from "core/bases.h" nogil:
     void buffer_put(buffer *out, const void *data, size_t size)
     void buffer_free(buffer *out)
     cpdef void keep_freed_memory()
+    void populate(void *memory, size_t size)
 
     ctypedef struct cursor:
         pass

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
@@ -26,9 +27,23 @@ void buffer_free(buffer *out) {
 
 void keep_freed_memory(void) {
 #ifdef __GLIBC__
+    mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_THRESHOLD, 4 << 20);
     mallopt(M_TRIM_THRESHOLD, 16 << 20);
 #endif
+}
+
+void populate(void *memory, size_t size) {
+#ifdef MADV_POPULATE_WRITE
+    size_t before = (uintptr_t)memory % (size_t)getpagesize();
+    madvise((uint8_t *)memory - before, before + size, MADV_POPULATE_WRITE);
+#endif
+}
+
+void *table_allocate(size_t size) {
+    void *memory = calloc(1, size);
+    if (memory) populate(memory, size);
+    return memory;
 }
 
 void *large_allocate(size_t size) {

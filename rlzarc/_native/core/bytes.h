@@ -115,6 +115,13 @@ static inline uint64_t cursor_varint(cursor *in) {
  * which then has to fault it in and zero it again. */
 void keep_freed_memory(void);
 
+/* Has the system provide the pages of a range now, where it can. Other threads may be using the range. */
+void populate(void *memory, size_t size);
+
+/* As calloc, for a table that is read before it is written. A fresh page that is read first gets mapped twice,
+ * and the second time interrupts every other thread. */
+void *table_allocate(size_t size);
+
 /* Zeroed memory for big, randomly accessed tables: on huge pages where the system offers them. */
 void *large_allocate(size_t size);
 void *large_grow(void *memory, size_t size, size_t new_size); /* As realloc. */

@@ -124,7 +124,7 @@ static status code_reads(names_coder *state, read_batch *batch) {
 }
 
 static status code_names(read_batch *batch, coder stream) {
-    names_coder *state = calloc(1, sizeof *state);
+    names_coder *state = table_allocate(sizeof *state);
     if (!state) return STATUS_NO_MEMORY;
     state->stream = stream;
     status result = code_reads(state, batch);

@@ -220,7 +220,7 @@ status code_in_context(read_file *file, bool interleaved, quality_model kind, co
                        coder stream) {
     context_model model = {0};
     prepare(&model, alphabet);
-    if (!(model.rows = calloc((size_t)model.group_count * ROWS + 1, sizeof(lanes)))) return STATUS_NO_MEMORY;
+    if (!(model.rows = table_allocate(((size_t)model.group_count * ROWS + 1) * sizeof(lanes)))) return STATUS_NO_MEMORY;
     /* The same call twice, so that each direction is compiled without the other's branches. */
     status result = is_decoding(&stream) ? code_as(kind, stream, &model, alphabet, file, interleaved)
                                          : code_as(kind, stream, &model, alphabet, file, interleaved);

@@ -201,7 +201,7 @@ static status code_fragments(sequence_coder *state, read_batch *batch) {
 
 static status code_sequences(read_batch *batch, coder stream, const alignment *placed, segment_source reference,
                              uint64_t frontier) {
-    sequence_coder *state = calloc(1, sizeof *state);
+    sequence_coder *state = table_allocate(sizeof *state);
     if (!state) return STATUS_NO_MEMORY;
     state->stream = stream;
     state->placed = placed;

@@ -19,6 +19,7 @@ cdef extern from "rlz/parse.h" nogil:
     status history_open(history *past, uint64_t window, unsigned table_bits)
     void history_close(history *past)
     status history_append(history *past, const uint8_t *packed, uint64_t count, cursor wildcards)
+    void history_expect(const history *past, uint64_t count)
     status history_commit(history *past, const chunk_trace *trace, unsigned occurrences)
     status history_replay(history *past, const factor *factors, size_t count, const seed_policy *policy)
     status parse_chunk(history *past, const parse_policy *policy, parsed_chunk *out)
@@ -39,6 +40,10 @@ cdef extern from "rlz/reader.h" nogil:
         cached_stream streams[2]
     ctypedef struct base_reader:
         frame_cache cache
+        uint8_t *window
+        uint64_t window_size
+    status cache_fill(frame_cache *cache, size_t number)
+    void cache_take(frame_cache *cache, frame_cache *other)
     status reader_open(base_reader *reader, uint64_t window_size)
     void reader_close(base_reader *reader)
     status reader_read(void *reader, uint64_t start, uint64_t count, uint8_t *packed) noexcept
@@ -91,6 +96,10 @@ cdef class History:
         with nogil:
             code = history_append(&self.past, padded.value.data, count, ranges)
         check(code)
+
+    def expect(self, uint64_t count):
+        with nogil:
+            history_expect(&self.past, count)
 
     def packed(self, int64_t start, int64_t count):
         if not history_floor(&self.past) <= start <= start + count <= self.past.length:
@@ -210,6 +219,23 @@ cdef class BaseReader(BaseSource):
             code = reader_read(&self.reader, start, count, out)
         self.check(code)
         return packed
+
+    def prepare(self, size_t number):
+        cdef BaseReader helper = BaseReader(self.base_bounds, self.literal_bounds, self.pool_bounds, *self.loaders,
+                                            self.reader.cache.budget, 0)
+        cdef status code
+        with nogil:
+            code = cache_fill(&helper.reader.cache, number)
+            if code == STATUS_OK and self.base_bounds[number + 1] <= self.reader.window_size:
+                populate(self.reader.window + self.base_bounds[number] // 4,
+                         (self.base_bounds[number + 1] - self.base_bounds[number]) // 4)
+        helper.check(code)
+        return helper
+
+    def take(self, BaseReader prepared not None):
+        if &prepared.base_bounds[0] != &self.base_bounds[0] or prepared is self:
+            raise ValueError("it was prepared for another reader")
+        cache_take(&self.reader.cache, &prepared.reader.cache)
 
     def factors(self, uint64_t start, uint64_t end):
         cdef Output listed = Output()

@@ -40,18 +40,21 @@ void cache_close(frame_cache *cache) {
     }
 }
 
+static void put_frame(cached_stream *stream, size_t number, cached_frame *frame) {
+    if (stream->frames[number]) stream->bytes -= stream->frames[number]->bytes;
+    free_frame(stream->frames[number]);
+    stream->frames[number] = frame;
+    if (frame) stream->bytes += frame->bytes;
+}
+
 /* Clock eviction: a frame goes when the hand finds it unused since the last turn. */
 static void make_room(cached_stream *stream, size_t budget) {
-    while (stream->bytes > budget) {
-        cached_frame **slot = &stream->frames[stream->hand];
-        stream->hand = (stream->hand + 1) % stream->frame_count;
-        if (*slot && !(*slot)->used) {
-            stream->bytes -= (*slot)->bytes;
-            free_frame(*slot);
-            *slot = NULL;
-        } else if (*slot) {
-            (*slot)->used = false;
-        }
+    for (; stream->bytes > budget; stream->hand = (stream->hand + 1) % stream->frame_count) {
+        cached_frame *frame = stream->frames[stream->hand];
+        if (frame && frame->used)
+            frame->used = false;
+        else
+            put_frame(stream, stream->hand, NULL);
     }
 }
 
@@ -92,8 +95,7 @@ static inline status frame_at(frame_cache *cache, unsigned kind, uint64_t positi
             free_frame(frame);
             return result;
         }
-        stream->frames[number] = frame;
-        stream->bytes += frame->bytes;
+        put_frame(stream, number, frame);
     }
     *out = stream->frames[number];
     (*out)->used = true;
@@ -136,4 +138,31 @@ status cache_literals(frame_cache *cache, uint64_t position, uint64_t *count, co
         memset(frame->page_is_ready + page, true, missing);
     }
     return STATUS_OK;
+}
+
+status cache_fill(frame_cache *cache, size_t number) {
+    if (number >= cache->streams[STREAM_FACTORS].frame_count) return STATUS_BAD_ARGUMENT;
+    const uint64_t *bases = cache->streams[STREAM_FACTORS].bounds + number, *literals = cache->literal_bounds + number;
+    for (uint64_t position = bases[0]; position < bases[1];) {
+        const factor_block *block;
+        TRY(cache_block(cache, position, &block, &position));
+        position += block->spans[block->span_count].start;
+    }
+    for (uint64_t position = literals[0], count, offset; position < literals[1]; position += count) {
+        const uint8_t *packed;
+        count = literals[1] - position;
+        TRY(cache_literals(cache, position, &count, &packed, &offset));
+    }
+    return STATUS_OK;
+}
+
+void cache_take(frame_cache *cache, frame_cache *other) {
+    for (unsigned kind = 0; kind < CACHED_STREAMS; kind++) {
+        cached_stream *to = &cache->streams[kind], *from = &other->streams[kind];
+        for (size_t number = 0; number < from->frame_count; number++) {
+            if (from->frames[number]) put_frame(to, number, from->frames[number]);
+            from->frames[number] = NULL;
+        }
+        from->bytes = 0;
+    }
 }

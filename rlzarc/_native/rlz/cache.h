@@ -34,4 +34,10 @@ status cache_block(frame_cache *cache, uint64_t position, const factor_block **b
 /* Finds `*count` literals from `position` on, or as many as their frame holds; valid until the next call. */
 status cache_literals(frame_cache *cache, uint64_t position, uint64_t *count, const uint8_t **packed, uint64_t *offset);
 
+/* Decodes a whole frame of factors, and its literals. */
+status cache_fill(frame_cache *cache, size_t number);
+
+/* Moves every frame over from a cache that has the same bounds. */
+void cache_take(frame_cache *cache, frame_cache *other);
+
 #endif

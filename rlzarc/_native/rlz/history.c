@@ -68,6 +68,11 @@ status history_append(history *past, const uint8_t *packed, uint64_t count, curs
     return STATUS_OK;
 }
 
+void history_expect(const history *past, uint64_t count) {
+    size_t used = packed_size((uint64_t)(past->length - past->origin));
+    if (used < past->capacity) populate(past->packed + used, MIN(packed_size(count), past->capacity - used));
+}
+
 static uint8_t *depth_of(const history *past, int64_t position) {
     return past->depths.data + ((position - past->origin) >> GRANULE_BITS);
 }

@@ -1,5 +1,7 @@
 #include "rlz/reader.h"
 
+#define PREFETCH_SPANS 4
+
 /* Fill `count` bases of the output from `target` on with the bases from `start` on, or their reverse complement. */
 typedef struct {
     uint64_t start;
@@ -51,6 +53,11 @@ static void copy_from_window(const base_reader *reader, task job, uint8_t *out) 
     }
 }
 
+static inline void prefetch_source(const base_reader *reader, const block_span *coming) {
+    uint64_t base = (uint64_t)(coming->source >= 0 ? coming->source : ~coming->source);
+    if (base < reader->window_size) __builtin_prefetch(reader->window + base / 4);
+}
+
 static const block_span *span_at(const factor_block *block, uint32_t offset) {
     const block_span *found = block->spans;
     for (uint32_t left = block->span_count; left > 1; left -= left / 2)
@@ -68,6 +75,7 @@ static status descend(base_reader *reader, task job, uint8_t *out) {
         uint32_t offset = (uint32_t)(job.start - frame_start);
         const block_span *next = span_at(block, offset), *last = block->spans + block->span_count;
         for (; job.count && next < last; next++) {
+            if (reader->window && last - next > PREFETCH_SPANS) prefetch_source(reader, next + PREFETCH_SPANS);
             uint32_t count = MIN(job.count, next[1].start - offset);
             if (!count) continue;
             int64_t source = next->source + (offset - next->start);

@@ -92,10 +92,35 @@ uint64_t exceptions_bases_before(const exceptions *frame, uint64_t residue) {
 #define LETTERS_16(byte) LETTERS_4(byte), LETTERS_4(byte + 4), LETTERS_4(byte + 8), LETTERS_4(byte + 12)
 #define LETTERS_64(byte) LETTERS_16(byte), LETTERS_16(byte + 16), LETTERS_16(byte + 32), LETTERS_16(byte + 48)
 
+#ifdef __x86_64__
+#include <tmmintrin.h>
+
+/* Spells 16 bytes at a time, and returns how many. Each half of a byte is looked up for its two letters. */
+__attribute__((target("ssse3"))) static size_t spell_wide(const uint8_t *packed, size_t size, uint8_t *out) {
+    const __m128i firsts = _mm_loadu_si128((const __m128i *)"ACGTACGTACGTACGT"), half = _mm_set1_epi8(15);
+    const __m128i seconds = _mm_loadu_si128((const __m128i *)"AAAACCCCGGGGTTTT");
+    size_t done = 0;
+    for (__m128i *to = (__m128i *)out; done + 16 <= size; done += 16) {
+        __m128i bytes = _mm_loadu_si128((const __m128i *)(packed + done)), high = _mm_srli_epi16(bytes, 4);
+        __m128i halves[2] = {_mm_unpacklo_epi8(bytes, high) & half, _mm_unpackhi_epi8(bytes, high) & half};
+        for (unsigned side = 0; side < 2; side++) {
+            __m128i first = _mm_shuffle_epi8(firsts, halves[side]), second = _mm_shuffle_epi8(seconds, halves[side]);
+            _mm_storeu_si128(to++, _mm_unpacklo_epi8(first, second));
+            _mm_storeu_si128(to++, _mm_unpackhi_epi8(first, second));
+        }
+    }
+    return done;
+}
+#endif
+
 static void spell_bases(const uint8_t *restrict packed, size_t count, uint8_t *restrict out) {
     static const uint32_t letters[256] = {LETTERS_64(0), LETTERS_64(64), LETTERS_64(128), LETTERS_64(192)};
+    size_t index = 0;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("ssse3")) index = spell_wide(packed, count / 4, out);
+#endif
 #pragma GCC unroll 8
-    for (size_t index = 0; index < count / 4; index++) memcpy(out + 4 * index, &letters[packed[index]], 4);
+    for (; index < count / 4; index++) memcpy(out + 4 * index, &letters[packed[index]], 4);
     if (count % 4) memcpy(out + count / 4 * 4, &letters[packed[count / 4]], count % 4);
 }
 
