@@ -102,3 +102,12 @@ def test_reads_are_lost_a_block_at_a_time(run, small_frames, mates, kind):
     first, last = map(int, re.search(r"R2: lost reads (\d+)-(\d+)", result.err).groups())
     assert 1 < first < last < 600
     assert Path("out/R2.fq.salvaged").read_bytes() == b"".join(mates[1][: first - 1] + mates[1][last:])
+
+
+@pytest.mark.parametrize("threads", [1, 4])
+def test_a_sample_is_not_failed_by_damage_just_after_it(run, streams, threads):
+    pool = streams[constants.POOL]
+    flip("all.rlz", pool.offsets[pool.find(36_000) + 1] + 50)
+    result = run("cat", "-@", threads, "all.rlz")
+    assert result.failed_with("all.rlz", "checksum")
+    assert result.out.startswith(fasta(UNRELATED["g0"]))
