@@ -55,7 +55,7 @@ class ParsedChunk:
     literal_count: int
 
 class History:
-    """While any `parse` runs, call nothing but `parse` and `expect`."""
+    """While any `parse` runs, call nothing but `parse` and `expect`; while `expect` runs, do not `append`."""
 
     floor: int
     def __init__(self, policy: Mapping[str, object], window: int, table_bits: int) -> None: ...

@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from typing import TYPE_CHECKING
 
 from rlzarc._native.kernels import FACTOR_SIZE, History, ParsedChunk, copy_bases, encode_factors, encode_pool
-from rlzarc._workers import Workers
+from rlzarc._workers import Workers, finished
 from rlzarc.encode.settings import Settings
 from rlzarc.format.constants import FACTORS, MAXIMUM_FRAME_BASES, POOL
 from rlzarc.format.writer import SegmentWriter
@@ -96,6 +96,7 @@ class BaseWriter:
         self._table_seeds = 4 << settings.table_bits
         self._waiting: deque[tuple[bytes, int, bytes]] = deque()
         self._round: list[Future[ParsedChunk]] = []
+        self._next_memory = finished(None)
         self.length = self._appended = self._launched = self._literals = 0
 
     def add(self, packed: bytes, count: int, wildcards: bytes = b"") -> None:
@@ -129,20 +130,22 @@ class BaseWriter:
         self.history.append(packed, count, b"")
         for start in range(self.length, self.length + count, CHUNK):
             end = min(start + CHUNK, self.length + count)
-            self._commit(self.history.follow(cut_path(path, start, end).data, end))
+            self._follow(cut_path(path, start, end), end)
         self.length = self._appended = self._launched = self.length + count
 
     def drain(self) -> None:
         """Parses all that was added."""
         if self._launched < self.length:
             self._launch(self.length)
-        self._collect()
+        for chunk in self._collect():
+            self._write(chunk)
 
     def _round_end(self) -> int:
         return (self._launched // CHUNK + round_chunks(self._launched)) * CHUNK
 
     def _launch(self, end: int) -> None:
-        self._collect()
+        """Every thread waits between two rounds, so whatever can is done after the next has begun."""
+        parsed = self._collect()
         while self._appended < end:
             packed, count, wildcards = self._waiting.popleft()
             self.history.append(packed, count, wildcards)
@@ -152,7 +155,9 @@ class BaseWriter:
             stop = min(end, (self._launched // CHUNK + 1) * CHUNK)
             self._round.append(self._workers.submit(self.history.parse, self._launched, stop))
             self._launched = stop
-        self.history.expect(self._round_end() - end)  # Between rounds, every thread would wait for it.
+        self._next_memory = self._workers.submit(self.history.expect, self._round_end() - end)
+        for chunk in parsed:
+            self._write(chunk)
 
     def _sparsity(self) -> int:
         """Seeds thin out as new sequence piles up, or a large genome would push its own start out of the table."""
@@ -161,12 +166,21 @@ class BaseWriter:
             sparsity += 1
         return sparsity
 
-    def _collect(self) -> None:
-        for chunk in [future.result() for future in self._round]:
+    def _collect(self) -> list[ParsedChunk]:
+        parsed, self._round = [future.result() for future in self._round], []
+        for chunk in parsed:
             self._commit(chunk)
-        self._round = []
+        self._next_memory.result()
+        return parsed
+
+    def _follow(self, path: "Numbers", end: int) -> None:
+        chunk = self.history.follow(path.data, end)
+        self._commit(chunk)
+        self._write(chunk)
 
     def _commit(self, chunk: ParsedChunk) -> None:
         self.history.commit(chunk)
-        self.frames.add(chunk.factors, chunk.length, chunk.literals, chunk.literal_count)
         self._literals += chunk.literal_count
+
+    def _write(self, chunk: ParsedChunk) -> None:
+        self.frames.add(chunk.factors, chunk.length, chunk.literals, chunk.literal_count)

@@ -16,13 +16,15 @@ _HEADER_START = {
 
 
 class Piece(NamedTuple):
-    text: bytes | memoryview
+    front: bytes  # The start of the first line, if that came with the block before. The scanning thread joins them.
+    rest: memoryview
     raw_size: int  # So much at the front is not FASTA: a preamble, or the rest of a long comment or header.
     mid_line: bool
     line_end: int
 
     def scan(self, bases_only: bool = False) -> ScannedPiece:
-        return ScannedPiece(*self, bases_only)
+        text = self.front + self.rest if self.front else self.rest
+        return ScannedPiece(text, self.raw_size, self.mid_line, self.line_end, bases_only)
 
 
 def is_wide_text(front: bytes) -> bool:
@@ -33,7 +35,7 @@ def is_wide_text(front: bytes) -> bool:
 
 def cut_pieces(read: Callable[[int], bytes], *, all_raw: bool = False) -> Iterator[Piece]:
     """Pieces end at line ends where they can. The cuts depend on the text alone."""
-    text = read(PIECE_SIZE)
+    front, text = b"", read(PIECE_SIZE)
     is_classic_mac = b"\n" not in text and b"\r" in text[:-1] and text.removeprefix(_BYTE_ORDER_MARK)[:1] == b">"
     line_end = _CARRIAGE_RETURN if is_classic_mac else _LINE_FEED
     in_records = mid_line = line_is_raw = False
@@ -45,9 +47,11 @@ def cut_pieces(read: Callable[[int], bytes], *, all_raw: bool = False) -> Iterat
             header = None if all_raw or b">" not in text else _HEADER_START[line_end].search(text, raw_size, end)
             in_records = header is not None
             raw_size = header.end() - 1 if header else end
-        yield Piece(memoryview(text)[:end], raw_size, mid_line and not raw_size, line_end)
+        yield Piece(front, memoryview(text)[:end], raw_size, mid_line and not raw_size, line_end)
 
         starts_comment = not mid_line and text.startswith(b";")
         mid_line = text[end - 1] != line_end
         line_is_raw = mid_line and (raw_size == end or starts_comment or b">" in text)
-        text = text[end:] + following
+        front, text = text[end:], following
+        if not in_records or line_end not in text:
+            front, text = b"", front + text

@@ -52,7 +52,7 @@ class ExactWriter(BaseWriter):
             for start, stop in pairwise(bounds)
         )
         for path, stop in zip(self._workers.in_order(jobs), bounds[1:], strict=True):
-            self._commit(self.history.follow(path.data, stop))
+            self._follow(path, stop)
         self._launched = end
 
 

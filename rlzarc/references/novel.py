@@ -19,8 +19,7 @@ class _LiteralCollector(BaseWriter):
         self._least_length = least_length
         self.found: list[Codes] = []
 
-    def _commit(self, chunk: ParsedChunk) -> None:
-        super()._commit(chunk)
+    def _write(self, chunk: ParsedChunk) -> None:
         path = path_of_factors(chunk.factors, 0)
         lengths = path_lengths(path, chunk.length)[path[:, 2] == 0]
         literals = unpack_codes(chunk.literals, chunk.literal_count)

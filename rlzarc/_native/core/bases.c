@@ -13,13 +13,10 @@ static inline void put_bases(uint8_t *to, uint64_t target, uint64_t word, unsign
     }
 }
 
-typedef uint64_t word_pair __attribute__((vector_size(16), aligned(1), may_alias));
-
 /* Copies 64 bases at a time to whole bytes, for as long as it can. Returns how many. */
-static inline uint64_t copy_wide(uint8_t *to, const uint8_t *from, unsigned shift, uint64_t count) {
+static inline uint64_t copy_wide(uint8_t *to, const uint8_t *from, uint64_t source, uint64_t count) {
     for (uint64_t done = 0; done < count / 64 * 16; done += 16)
-        *(word_pair *)(to + done) = *(const word_pair *)(from + done) >> shift | *(const word_pair *)(from + done + 1)
-                                                                                     << (8 - shift);
+        *(word_pair *)(to + done) = bases_pair(from + done, source);
     return count / 64 * 64;
 }
 
@@ -27,7 +24,7 @@ ALWAYS_INLINE void copy(uint8_t *to, uint64_t target, const uint8_t *from, uint6
                         bool reversed) {
     while (count) {
         if (target % 4 == 0) {
-            uint64_t wide = reversed ? 0 : copy_wide(to + target / 4, from + source / 4, source % 4 * 2, count);
+            uint64_t wide = reversed ? 0 : copy_wide(to + target / 4, from, source, count);
             count -= wide;
             target += wide;
             source += wide;

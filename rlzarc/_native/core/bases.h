@@ -22,6 +22,15 @@ static inline uint64_t bases_word(const uint8_t *packed, uint64_t position) {
     return load_word(from) >> shift | (uint64_t)from[8] << 1 << (63 - shift);
 }
 
+typedef uint64_t word_pair __attribute__((vector_size(16), aligned(1), may_alias));
+
+/* The 64 bases from `position` on. */
+static inline word_pair bases_pair(const uint8_t *packed, uint64_t position) {
+    const uint8_t *from = packed + position / 4;
+    unsigned shift = position % 4 * 2;
+    return *(const word_pair *)from >> shift | *(const word_pair *)(from + 1) << (8 - shift);
+}
+
 /* Selects the first `count` bases of a word, 1 to 32. */
 static inline uint64_t bases_mask(unsigned count) { return ~0ull >> (64 - 2 * count); }
 

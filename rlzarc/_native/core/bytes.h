@@ -17,6 +17,13 @@
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
+/* A hot loop is compiled a second time for processors with AVX2 and BMI2, and the loader picks one. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12
+#define MULTIVERSIONED __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
+#else
+#define MULTIVERSIONED
+#endif
+
 static inline uint64_t load_word(const void *from) {
     uint64_t word;
     memcpy(&word, from, sizeof word);

@@ -50,7 +50,8 @@ static void emit_copy(emitter *emit, int64_t start, int64_t end, int64_t diagona
     }
 }
 
-status emit_path(const history *past, const path_stretch *path, size_t count, unsigned depth, parsed_chunk *out) {
+MULTIVERSIONED status emit_path(const history *past, const path_stretch *path, size_t count, unsigned depth,
+                                parsed_chunk *out) {
     emitter emit = {.past = past, .out = out, .depth = depth, .emitted = out->trace.start};
     TRY(history_depth_map(past, &out->trace, &emit.depths));
     size_t size = packed_size((uint64_t)(out->trace.end - out->trace.start));

@@ -27,7 +27,7 @@ void history_close(history *past);
 /* Adds bases that are still to be parsed, with their wildcards. No chunk may be in the parser meanwhile. */
 status history_append(history *past, const uint8_t *packed, uint64_t count, cursor wildcards);
 
-/* Gets the memory for so many more bases ready. Chunks may be in the parser meanwhile. */
+/* Gets the memory for so many more bases ready. Chunks may be parsed or committed meanwhile. */
 void history_expect(const history *past, uint64_t count);
 
 typedef struct {

@@ -77,12 +77,12 @@ static void follow_copy(parser *parse, track *leader, wildcard_list *wildcards) 
     if (stop == limit) {
         leader->limit = stop;
         if (stop == overlap) propose_track(parse, 2 * diagonal, stop); /* A tandem repeat, twice as long now. */
-        propose_seeds(parse, stop, stop + 32);
+        seek_seeds(parse, stop, stop + 32);
         return;
     }
     if (stop + INDEL_WINDOW <= limit && looks_like_indel(past, stop, diagonal))
         propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
-    if (can_afford_search(parse)) propose_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
+    if (can_afford_search(parse)) seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
     leader->cost += mismatch_cost(stop - leader->last_mismatch - 1);
     leader->last_mismatch = stop;
     leader->known = parse->position = stop + 1;
@@ -107,7 +107,8 @@ static void follow_literals(parser *parse, wildcard_list *wildcards) {
     }
     if (parse->seeded < position + LITERAL_STEP / 2) {
         /* A stretch without seeds has few distinct k-mers: it is a short tandem repeat. */
-        if (!propose_seeds(parse, position, position + LITERAL_STEP)) propose_shifts(parse, -48, position, 32);
+        if (!seek_seeds(parse, position, position + LITERAL_STEP)) propose_shifts(parse, -48, position, 32);
+        propose_sought(parse);
     }
     bool is_recent = literals->parent != NO_STRETCH && position - literals->start < RESCUE_DISTANCE;
     if (is_recent) propose_shifts(parse, literals->diagonal, position, parse->policy->indel_size);
@@ -137,8 +138,8 @@ static status make_room(parser *parse, buffer *stretches, buffer *milestones) {
     return STATUS_OK;
 }
 
-static status find_path(parser *parse, wildcard_list wildcards, buffer *stretches, buffer *milestones,
-                        parsed_chunk *out) {
+MULTIVERSIONED static status find_path(parser *parse, wildcard_list wildcards, buffer *stretches, buffer *milestones,
+                                       parsed_chunk *out) {
     TRY(history_depth_map(parse->past, parse->trace, &parse->depths));
     track *leader;
     while (true) {
@@ -151,6 +152,7 @@ static status find_path(parser *parse, wildcard_list wildcards, buffer *stretche
         if (parse->position == parse->trace->end) break;
         settle_tracks(parse, leader);
     }
+    propose_sought(parse);
     TRY(buffer_status(&parse->trace->seeds));
 
     /* A parent is older than its child, so the path can be gathered at the back of the same array. */

@@ -1,6 +1,5 @@
 #include "rlz/tracks.h"
 
-#define SEED_BATCH 128
 #define SHORTEST_DISTANCE 12
 
 void propose_track(parser *parse, int64_t diagonal, int64_t position) {
@@ -49,22 +48,28 @@ static inline void propose_bucket(parser *parse, const seed_table *table, kmer_s
     }
 }
 
-size_t propose_seeds(parser *parse, int64_t from, int64_t to) {
+MULTIVERSIONED size_t seek_seeds(parser *parse, int64_t from, int64_t to) {
     const history *past = parse->past;
     const seed_policy *policy = &parse->policy->seeds;
     from = MAX(from, parse->seeded);
     to = MIN(MIN(to, from + SEED_BATCH), parse->trace->end - policy->length + 1);
     parse->seeded = MAX(parse->seeded, to);
-    kmer_seed seeds[SEED_BATCH];
+    kmer_seed *seeds = parse->sought;
     size_t count = seeds_scan(past->packed, past->origin, from, to, policy, seeds);
     for (size_t index = 0; index < count; index++) __builtin_prefetch(seed_bucket(&past->seeds, seeds[index].hash));
+    return parse->sought_count = count;
+}
+
+MULTIVERSIONED void propose_sought(parser *parse) {
+    const kmer_seed *seeds = parse->sought;
+    size_t count = parse->sought_count;
     for (size_t index = 0; index < count; index++) {
         propose_bucket(parse, &parse->own_seeds, seeds[index]);
-        seed_insert(&parse->own_seeds, seeds[index], policy->occurrences);
+        seed_insert(&parse->own_seeds, seeds[index], parse->policy->seeds.occurrences);
     }
     buffer_put(&parse->trace->seeds, seeds, count * sizeof *seeds);
-    for (size_t index = 0; index < count; index++) propose_bucket(parse, &past->seeds, seeds[index]);
-    return count;
+    for (size_t index = 0; index < count; index++) propose_bucket(parse, &parse->past->seeds, seeds[index]);
+    parse->sought_count = 0;
 }
 
 /* Random bases pass either test about once in a million tries, or a few times that. */
@@ -73,7 +78,7 @@ static inline bool resembles(uint64_t one, uint64_t other) {
     return !(differing & bases_mask(10)) || count_differing(differing) <= 12;
 }
 
-void propose_shifts(parser *parse, int64_t diagonal, int64_t position, unsigned radius) {
+MULTIVERSIONED void propose_shifts(parser *parse, int64_t diagonal, int64_t position, unsigned radius) {
     const history *past = parse->past;
     /* Words are compared whole, so all of them have to lie where no other thread writes. */
     int64_t source = position + diagonal, reach = radius + 32, low = source_start(source, (uint64_t)reach);

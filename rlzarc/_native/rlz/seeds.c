@@ -35,7 +35,7 @@ static status double_table(seed_table *table) {
 }
 
 status seed_table_add(seed_table *table, const kmer_seed *seeds, size_t count, unsigned occurrences) {
-    while (table->bits < table->most_bits && table->count > (uint64_t)SEED_BUCKET_SIZE / 2 << table->bits)
+    while (table->bits < table->most_bits && table->count > (uint64_t)SEED_BUCKET_SIZE * 3 / 4 << table->bits)
         TRY(double_table(table));
     for (size_t index = 0; index < count; index++) {
         if (index + PREFETCH_DISTANCE < count)

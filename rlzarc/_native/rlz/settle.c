@@ -91,14 +91,20 @@ decide:
            depth_follow(&parse->depths, unchecked, to + 1, diagonal, parse->depth_limit, false) > to;
 }
 
-void settle_tracks(parser *parse, const track *leader) {
+MULTIVERSIONED void settle_tracks(parser *parse, const track *leader) {
     int64_t position = parse->position;
     int32_t best = leader->cost;
     unsigned kept = 0;
     bool is_overspent = !can_afford_search(parse);
+    /* The tracks in hand go first, while the buckets of the sought seeds are on their way from memory. */
+    for (track *next = parse->tracks;; next++) {
+        if (next == parse->tracks + parse->track_count && parse->sought_count) propose_sought(parse);
+        if (next == parse->tracks + parse->track_count) break;
+        if (next != leader && position >= next->low && position < next->limit && !settle(parse, next))
+            next->limit = position;
+    }
     for (track *next = parse->tracks; next < parse->tracks + parse->track_count; next++) {
         if (position >= next->limit) continue;
-        if (next != leader && position >= next->low && !settle(parse, next)) continue;
         /* A track is idle while it is not a bit cheaper than coming onto its diagonal afresh. */
         next->idle = next->cost + 8 < best + next->switch_cost ? 0 : next->idle + 1;
         bool is_hopeless = next->idle > parse->policy->patience || (is_overspent && next->cost > best);

@@ -5,6 +5,7 @@
 #include "rlz/parse.h"
 
 #define TRACK_SLOTS 64
+#define SEED_BATCH 128
 #define NO_COST (INT32_MAX / 2)
 #define NO_STRETCH (-1)
 
@@ -46,6 +47,8 @@ typedef struct {
     unsigned depth_limit;
     bool may_be_deep;
     seed_table own_seeds;
+    kmer_seed sought[SEED_BATCH];
+    size_t sought_count;
     path_stretch *stretches;
     milestone *milestones;
     int32_t stretch_count, milestone_count;
@@ -70,13 +73,17 @@ static inline bool can_afford_search(parser *parse) {
 /* Adds a diagonal that looks good at `position`, unless it is there already or has no source. */
 void propose_track(parser *parse, int64_t diagonal, int64_t position);
 
-/* Proposes where the seeds that start from `from` to `to` were seen, and remembers them. Returns their number. */
-size_t propose_seeds(parser *parse, int64_t from, int64_t to);
+/* Finds the seeds that start from `from` to `to`, and sends for their buckets. Returns their number. */
+size_t seek_seeds(parser *parse, int64_t from, int64_t to);
+
+/* Proposes where the sought seeds were seen, and remembers them. */
+void propose_sought(parser *parse);
 
 /* Proposes the diagonals near one, where they match well from `position` on. */
 void propose_shifts(parser *parse, int64_t diagonal, int64_t position, unsigned radius);
 
-/* Brings every track but the leader up to the parser's position, and drops the hopeless ones. */
+/* Brings every track but the leader up to the parser's position, those of the sought seeds too,
+ * and drops the hopeless ones. */
 void settle_tracks(parser *parse, const track *leader);
 
 #endif

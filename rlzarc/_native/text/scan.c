@@ -91,8 +91,8 @@ static bool is_binary(const uint8_t *from, const uint8_t *to) {
     return odd > 8 && odd > (size_t)(to - from) / 4;
 }
 
-status scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end, uint8_t *residues,
-                 scanned_text *out) {
+MULTIVERSIONED status scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end,
+                                uint8_t *residues, scanned_text *out) {
     if (raw_size > size) return STATUS_BAD_ARGUMENT;
     scanner scan = {.out = out};
     const uint8_t *next = text + raw_size, *end = text + size;

@@ -129,7 +129,7 @@ size_t residues_keep_bases(uint8_t *residues, size_t count) {
     return kept;
 }
 
-status residues_split(uint8_t *residues, size_t count, split_residues *out) {
+MULTIVERSIONED status residues_split(uint8_t *residues, size_t count, split_residues *out) {
     splitter split = {.out = out};
     bool steady = true; /* Where exceptions crowd, trying a vector after each one only costs time. */
     for (size_t next = 0; next < count;) {
