@@ -1,6 +1,7 @@
 #include "rlz/tracks.h"
 
 #define SHORTEST_DISTANCE 12
+#define SHORTEST_PROSPECT 1024
 
 void propose_track(parser *parse, int64_t diagonal, int64_t position) {
     int64_t promise = position + parse->policy->seeds.length;
@@ -19,6 +20,8 @@ void propose_track(parser *parse, int64_t diagonal, int64_t position) {
     }
     if (parse->track_count == TRACK_SLOTS || base < low || position - base < (source >= 0 ? SHORTEST_DISTANCE : 1))
         return;
+    /* In a tandem repeat the latest seeds are all at the very end of the earlier rounds, and lead nowhere. */
+    if (source >= 0 && high <= start && high - base < SHORTEST_PROSPECT) return;
 
     track *added = &parse->tracks[parse->track_count++];
     *added = (track){.diagonal = diagonal, .promise = promise, .cost = NO_COST, .switch_cost = TYPICAL_POINTER_COST};

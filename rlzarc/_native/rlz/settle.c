@@ -26,8 +26,10 @@ static inline int32_t switch_cost(const parser *parse, int32_t parent, int64_t d
 static inline bool settle(parser *parse, track *next) {
     const history *past = parse->past;
     int64_t to = parse->position, diagonal = next->diagonal;
+    if (parse->may_be_deep && depth_at(&parse->depths, to + diagonal) >= parse->depth_limit) return false;
     int64_t low = MAX(next->low, to - LOOKBACK);
-    if (to + diagonal >= 0) low = MAX(low, to + diagonal + 1);
+    /* A copy may not reach into itself, so one that went back its whole distance could go no further. */
+    if (to + diagonal >= 0) low = MAX(low, to + diagonal + 1 - diagonal / 16);
     bool can_stay = next->cost != NO_COST && to < overlap_limit(next->start, diagonal);
     if (can_stay) low = next->known;
 
