@@ -26,8 +26,7 @@ static inline int32_t switch_cost(const parser *parse, int32_t parent, int64_t d
 static inline bool settle(parser *parse, track *next) {
     const history *past = parse->past;
     int64_t to = parse->position, diagonal = next->diagonal;
-    if (parse->may_be_deep && depth_at(&parse->depths, to + diagonal) >= parse->depth_limit) return false;
-    int64_t low = MAX(next->low, to - LOOKBACK);
+    int64_t low = MAX(next->low, to - (has_overspent(parse) ? LOOKBACK / 16 : LOOKBACK));
     /* A copy may not reach into itself, so one that went back its whole distance could go no further. */
     if (to + diagonal >= 0) low = MAX(low, to + diagonal + 1 - diagonal / 16);
     bool can_stay = next->cost != NO_COST && to < overlap_limit(next->start, diagonal);
@@ -73,7 +72,7 @@ static inline bool settle(parser *parse, track *next) {
         }
     }
 decide:
-    parse->work += 2 + walked;
+    parse->work += 2 + walked + (to - start) / 128;
     int32_t staying = NO_COST;
     if (can_stay) staying = next->cost + spent + (later < 0 ? 0 : mismatch_cost(later - next->last_mismatch - 1));
     int64_t unchecked = next->known;

@@ -58,11 +58,13 @@ typedef struct {
     int64_t work, allowance_start; /* The work done since then, as `effort` counts it. */
 } parser;
 
+static inline bool has_overspent(const parser *parse) { return parse->effort != parse->policy->effort; }
+
 /* In a satellite, every search finds sources that are nearly as good as the leader, and all are slow to rule out.
  * So a chunk that once overspends its effort gets only a small share of it from then on. */
 static inline bool can_afford_search(parser *parse) {
     bool can = parse->work * GRANULE <= (parse->position - parse->allowance_start) * parse->effort;
-    if (!can && parse->effort == parse->policy->effort) {
+    if (!can && !has_overspent(parse)) {
         parse->effort /= 16;
         parse->work = 0;
         parse->allowance_start = parse->position;
