@@ -38,6 +38,10 @@ class Workers(Executor):
             return self._pool.submit(function, *arguments, **keywords)
         return finished(function(*arguments, **keywords))
 
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        # The collector closes an abandoned generator in any thread and under any lock, where waiting can deadlock.
+        self.shutdown(wait=kind is not GeneratorExit)
+
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         if self._pool:
             self._pool.shutdown(wait, cancel_futures=cancel_futures)
