@@ -8,7 +8,7 @@ from functools import partial
 from rlzarc._native.kernels import find_name
 from rlzarc.decode.records import Record
 from rlzarc.errors import DamagedArchiveError, InputError
-from rlzarc.format.constants import READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE, UNPAIRED
+from rlzarc.format.constants import FIRST_MATE, READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE, UNPAIRED
 from rlzarc.reads.block import ReadBlock
 
 TYPE_CHECKING = False
@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     from rlzarc.decode.part import Part
 
     Result = TypeVar("Result")
+    KeptBlocks = dict[tuple[int, int], ReadBlock]  # By part and number.
 
 _ITEM_OVERHEAD = 48
+_KEPT_TEXT, _KEPT_BLOCKS = 40 << 20, 8
 
 
 class _Columns:
@@ -96,12 +98,19 @@ class ReadSet:
             if low <= count
         )
 
-    def text_jobs(self, start: int) -> Iterator[tuple[int, Callable[[], bytes]]]:
-        def job(number: int, skip: int) -> Callable[[], bytes]:
-            return lambda: self.use(number, lambda block: block.text(self.mate))[skip:]
+    def text_jobs(self, start: int, kept: KeptBlocks | None) -> Iterator[tuple[int, Callable[[], bytes]]]:
+        """Mates' names and bases decode together, so a first mate leaves its first blocks in `kept` for the second."""
+
+        def text(number: int, skip: int, block: ReadBlock) -> bytes:
+            made = block.text(self.mate)[skip:]
+            is_early = self._before(number + 1, 0) + self._before(number + 1, 1) <= _KEPT_TEXT
+            if kept is not None and self.member._mate == FIRST_MATE and is_early and len(kept) < _KEPT_BLOCKS:
+                kept[self.part.number, number] = block
+            return made
 
         for number, low, high in self._shares(start, self.member.size, self._text_dimension):
-            yield high - low, job(number, low)
+            work, block = partial(text, number, low), kept.pop((self.part.number, number), None) if kept else None
+            yield high - low, partial(work, block) if block else partial(self.use, number, work)
 
     def base_count(self) -> int:
         return sum(self.use(number, lambda block: sum(block.lengths(self.mate))) for number in self.blocks)

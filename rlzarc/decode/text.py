@@ -7,7 +7,7 @@ from isal.isal_zlib import crc32, crc32_combine
 from rlzarc._workers import Workers, finished
 from rlzarc.decode.ahead import ReadAhead
 from rlzarc.errors import DamagedArchiveError
-from rlzarc.format.constants import FACTORS
+from rlzarc.format.constants import FACTORS, SECOND_MATE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     from rlzarc._member import Member
     from rlzarc._native.kernels import BaseReader
+    from rlzarc.decode.reads import KeptBlocks
     from rlzarc.decode.store import Store
 
 # A smaller step is done sooner than handed to another thread.
@@ -33,6 +34,7 @@ class TextDecoder:
     def __init__(self, store: Store, workers: Workers, *, selective: bool = False) -> None:
         self._store, self._workers, self._selective = store, workers, selective
         self._reader: tuple[int, BaseReader | ReadAhead] | None = None
+        self._kept: KeptBlocks = {}
 
     def text(self, member: Member, start: int = 0) -> Iterator[bytes]:
         """From an offset on. Frames are always checked; the text's own checksum needs all of it."""
@@ -54,10 +56,12 @@ class TextDecoder:
     def _jobs(self, member: Member, start: int) -> Iterator[tuple[int, Callable[[], bytes]]]:
         """The size and the maker of each step of a member's text, from an offset on."""
         part = self._store.part_of(member)
+        if member._mate != SECOND_MATE:
+            self._kept = {}
         if member.is_read_set:
             from rlzarc.decode.reads import ReadSet
 
-            return ReadSet(part, member).text_jobs(start)
+            return ReadSet(part, member).text_jobs(start, None if self._selective else self._kept)
         if self._reader is None or self._reader[0] != part.number:
             self._reader = None  # Free the old window first.
             from_start = member._text_start == 0 and not self._selective

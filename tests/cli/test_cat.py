@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import rlzarc
+from rlzarc.decode.reads import ReadSet
 from rlzarc.format.constants import READ_QUALITIES
 from sequences import fasta
 
@@ -21,6 +22,18 @@ def test_mates_are_recognised_and_interleaved(run, small_frames, mates):
     assert run("cat", "run.rlz").out == b"".join(mates[0] + mates[1])
     assert run("cat", "--interleave", "run.rlz").out == interleaved(mates)
     assert run("cat", "--interleave", "--reads", "70-400", "run.rlz").out == interleaved(mate[69:400] for mate in mates)
+
+
+def test_a_second_mate_reuses_the_first_blocks_of_its_own_pair(run, small_frames, mates, monkeypatch):
+    texts = [b"".join(mate[::-1]) for mate in mates]
+    for name, text in zip(("S1.fq", "S2.fq"), texts, strict=True):
+        Path(name).write_bytes(text)
+    run("pack", "--paired", "-o", "two.rlz", "R1.fq", "R2.fq", "S1.fq", "S2.fq")
+    opened, use = [], ReadSet.use
+    monkeypatch.setattr(ReadSet, "use", lambda self, *rest: opened.append(self.mate) or use(self, *rest))
+    monkeypatch.setattr("rlzarc.decode.reads._KEPT_BLOCKS", 2)
+    assert run("cat", "-@1", "two.rlz").out == b"".join(mates[0] + mates[1] + texts)
+    assert opened.count(1) == opened.count(0) - 2 * 2 > 0
 
 
 def test_an_interleaved_file_counts_pairs(run, packed, mates):
