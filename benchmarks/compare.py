@@ -57,7 +57,7 @@ def run_once(tool: Tool, data: DataSet, expected: bytes) -> Outcome:
 
 
 def fetch_seconds(tool: Tool, job: Job, data: DataSet) -> float | None:
-    """A short region from Python, with the archive just opened."""
+    """A short region from Python, with the archive just opened. A name that files share means the first."""
     if data.is_reads or tool.program not in ("rlzarc", "bgzip"):
         return None
     opener = rlzarc.FastaFile if tool.program == "rlzarc" else pysam.FastaFile
@@ -148,6 +148,7 @@ def main() -> None:
     parser.add_argument("--skip", action="append", default=[], metavar="TOOL", help="as the table names it")
     parser.add_argument("--plot", type=Path, help="draw size against pack time here")
     given = parser.parse_args()
+    pysam.set_verbosity(0)
     print(f"{hardware()}\n")
     results = {}
     for folder in given.folders:
