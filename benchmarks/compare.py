@@ -25,6 +25,7 @@ from measuring import Cost, hardware, measure, median_cost, print_table
 from tools import DataSet, Job, Tool, tools_for
 
 _FETCHES, _FETCH_LENGTH = 2000, 100
+_MARKERS, _PEER_COLORS = "o<>sDXP*^vh", "0245679"  # Of matplotlib's colours, those unlike rlzarc's red.
 
 
 class Outcome(NamedTuple):
@@ -121,23 +122,25 @@ def plot(results: dict[str, list[Outcome]], path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-    columns = min(3, len(results))
+    tools = list(dict.fromkeys(one.tool for outcomes in results.values() for one in outcomes))
+    columns, points = min(4, len(results)), {}
     rows = -(-len(results) // columns)
-    figure = Figure(figsize=(4 * columns, 3.3 * rows), layout="constrained")
+    figure = Figure(figsize=(3.2 * columns + 1.5, 2.8 * rows), layout="constrained")
     for number, (name, outcomes) in enumerate(results.items(), 1):
-        axes = figure.add_subplot(rows, columns, number, title=name, xscale="log", yscale="log")
-        axes.set(xlabel="pack time, against rlzarc", ylabel="size, against rlzarc")
-        for index, one in enumerate(outcomes):
-            place = one.pack.seconds / outcomes[0].pack.seconds, one.size / outcomes[0].size
-            axes.plot(*place, "o", color="tab:red" if one.tool.startswith("rlzarc") else "tab:gray")
-            label = one.tool.removeprefix("rlzarc ")
-            axes.annotate(
-                label, place, xytext=(0, -11 if index == 0 else 5), textcoords="offset points", fontsize=8, ha="center"
-            )
-        axes.margins(0.15)
+        axes, ours = figure.add_subplot(rows, columns, number, title=name, xscale="log"), outcomes[0]
+        for one in outcomes:
+            index, place = tools.index(one.tool), (one.pack.seconds / ours.pack.seconds, one.size / ours.size)
+            color = "tab:red" if one.tool.startswith("rlzarc") else f"C{_PEER_COLORS[index % len(_PEER_COLORS)]}"
+            points[one.tool] = axes.scatter(*place, marker=_MARKERS[index % len(_MARKERS)], color=color)
+        if max(one.size for one in outcomes) > 4 * ours.size:
+            axes.set_yscale("log")
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=FormatStrFormatter("%g"))
-            axis.set_minor_formatter(NullFormatter())
+            axis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
+    figure.supxlabel("pack time, against rlzarc")
+    figure.supylabel("size, against rlzarc")
+    figure.legend(points.values(), points, loc="outside right upper")
     figure.savefig(path, dpi=80)
 
 
