@@ -7,7 +7,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 NATIVE = Path("rlzarc/_native")
-OPTIMIZE = os.environ.get("RLZARC_OPTIMIZE", "-O3")  # A build for the sanitizers takes minutes at -O3.
+OPTIMIZE = os.environ.get("RLZARC_OPTIMIZE", "-O3 -g0")  # A build for the sanitizers takes minutes at -O3.
 
 
 def native_files(pattern: str) -> list[str]:
@@ -19,6 +19,6 @@ kernels = Extension(
     sources=[str(NATIVE / "kernels.pyx"), *native_files("*/*.c")],
     depends=native_files("*/*.h"),
     include_dirs=[str(NATIVE)],
-    extra_compile_args=["-std=gnu11", OPTIMIZE, "-fvisibility=hidden"],
+    extra_compile_args=["-std=gnu11", *OPTIMIZE.split(), "-fvisibility=hidden"],
 )
 setup(ext_modules=cythonize([kernels], build_dir="build"))
