@@ -121,7 +121,11 @@ def test_a_full_disk_on_stdout_is_an_error(shell, genomes, line, unbuffered):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_nothing(folder, number):
     command = [sys.executable, "-m", "rlzarc", "pack", "-o", "out.rlz", "-"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+
+    def heed():  # Tests that a script runs in the background inherit an ignored SIGINT.
+        signal.signal(number, signal.SIG_DFL)
+
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed) as process:
         process.stdin.write(TEXT * 30)  # More than a pipe holds, so the work has begun when this returns.
         process.stdin.flush()
         time.sleep(0.1)
