@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rlzarc.format.constants import MEMBER_READS
+from rlzarc.format.constants import MEMBER_READS, MEMBER_UTF16
 
 
 class Member:
@@ -36,6 +36,14 @@ class Member:
     @property
     def is_read_set(self) -> bool:
         return self._kind == MEMBER_READS
+
+    def _why_no_records(self) -> str | None:
+        """For text that a reader of records would otherwise pass over in silence. Read sets report their own faults."""
+        if self._kind == MEMBER_UTF16:
+            return f"{self.name} is UTF-16 or UTF-32 text, so convert it with iconv and pack it again"
+        if self.size and not self.records and not self.is_read_set:
+            return f"{self.name} has no FASTA or FASTQ records"
+        return None
 
     def _columns(self) -> tuple[int, ...]:
         """In the order of MEMBER_COLUMNS."""

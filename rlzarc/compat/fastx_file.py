@@ -16,7 +16,6 @@ from rlzarc.decode.reads import ReadSet
 from rlzarc.decode.records import records_between
 from rlzarc.decode.store import Store
 from rlzarc.errors import InputError
-from rlzarc.format.constants import MEMBER_UTF16
 
 _NAME_AND_COMMENT = re.compile(rb"(\S*)\s?(.*)", re.DOTALL)
 
@@ -99,8 +98,8 @@ def _records(store: Store, members: list[Member], skip: int) -> Iterator[FastxRe
         for member in members:
             part, first = store.part_of(member), min(skip, member.records)
             skip -= first
-            if member._kind == MEMBER_UTF16:
-                raise InputError(f"{store.name}: {member.name} is UTF-16 or UTF-32 text, which has no records to read")
+            if cause := member._why_no_records():
+                raise InputError(f"{store.name}: {cause}")
             if member.is_read_set:
                 yield from itertools.starmap(_fastx_record, ReadSet(part, member).fields(first, None))
                 continue

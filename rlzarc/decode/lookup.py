@@ -95,8 +95,8 @@ class Lookup:
         from rlzarc.decode.suggestions import suggest
 
         members = self.members or self.store.members
-        if wide := [member.name for member in members if member._kind == MEMBER_UTF16]:
-            return f"; {wide[0]} is UTF-16 or UTF-32 text, so convert it with iconv and pack it again"
+        if wide := [member for member in members if member._kind == MEMBER_UTF16]:
+            return f"; {wide[0]._why_no_records()}"
         if broken := [member.name for member in members if member.is_read_set and member.size and not member.records]:
             return f"; {broken[0]} is malformed from its first line on, so it has no reads to fetch"
         if not any(member.records for member in members):

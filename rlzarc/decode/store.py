@@ -127,6 +127,8 @@ class Store:
             from rlzarc.decode.reads import ReadSet
 
             return ReadSet(self.part_of(member), member).records()
+        if cause := member._why_no_records():
+            warn(f"{self.name}: {cause}")
         return records_between(self.part_of(member), member._record_start, member._record_start + member.records)
 
     def find(self, name: str, members: list[Member] | None = None) -> Iterator[Record]:

@@ -91,6 +91,8 @@ def record_bounds(store: Store, member: Member, numbers: range) -> Iterator[int]
 
 
 def _fasta_records(store: Store, member: Member, numbers: range) -> Iterator[bytes]:
+    if cause := member._why_no_records():
+        raise InputError(f"{store.name}: {cause}")
     if bounds := list(record_bounds(store, member, numbers)):
         part, last = store.part_of(member), b"\n"
         for _, make in part.text_jobs(part.new_reader(streaming=True), bounds[0], bounds[-1]):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import rlzarc
 from rlzarc.cli import COMMANDS
 from sequences import fasta, random_bases
 
@@ -82,6 +83,26 @@ def test_wide_text_is_kept_and_explained(run):
     assert "wide.fa: stored exactly, but no region can be fetched: the text is UTF-16" in run("pack", "wide.fa").err
     assert run("cat", "wide.fa.rlz").out == Path("wide.fa").read_bytes()
     assert run("faidx", "wide.fa.rlz", "a:1-5").failed_with("wide.fa", "UTF-16")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [(TEXT.decode().encode("utf-16"), "is UTF-16"), (b"@r\rACGT\r+\rFFFF\r", "has no FASTA or FASTQ records")],
+    ids=["wide", "carriage returns"],
+)
+def test_text_without_records_is_never_passed_over_in_silence(run, text, cause):
+    Path("odd").write_bytes(text)
+    Path("plain.fa").write_bytes(b">a\nAACC\n")
+    run("pack", "-o", "a.rlz", "odd", "plain.fa")
+    for flags in (["--fasta"], ["--reads", "1"]):
+        assert run("cat", *flags, "a.rlz").failed_with("odd", cause)
+        assert run("cat", *flags, "a.rlz", "plain").out == b">a\nAACC\n"
+    for command in ("count a.rlz AACC", "locate a.rlz AACC", "dict a.rlz", "faidx -o - a.rlz"):
+        done = run(*command.split())
+        assert done.out
+        assert f"warning: a.rlz: odd {cause}" in done.err
+    with rlzarc.FastxFile("a.rlz") as records, pytest.raises(ValueError, match=cause):
+        next(records)
 
 
 def test_rm_removes_only_what_was_read_back(run, genomes, monkeypatch):
