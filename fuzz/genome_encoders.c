@@ -9,8 +9,12 @@ enum { SEEDS, TRACKS, INDELS, DEPTH, BLOCKS, CHUNKS, LINES, WINDOW, OPTIONS };
 
 static parse_policy policy_of(const uint8_t *options) {
     seed_policy seeds = {14 + options[SEEDS] % 8, 1 + options[SEEDS] / 8 % 4, 1 + options[SEEDS] / 32};
-    return (parse_policy){seeds, 2 + options[TRACKS] % 31, options[TRACKS] / 32, 2 + options[INDELS] % 31,
-                          1 + options[DEPTH] % 128};
+    return (parse_policy){.seeds = seeds,
+                          .tracks = 2 + options[TRACKS] % 31,
+                          .patience = options[TRACKS] / 32,
+                          .effort = 1u << options[INDELS] / 32 * 2,
+                          .indel_size = 2 + options[INDELS] % 31,
+                          .depth = 1 + options[DEPTH] % 128};
 }
 
 /* Parses two chunks in each round, as threads would. */
