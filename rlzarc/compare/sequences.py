@@ -34,6 +34,8 @@ def load_sequences(store: Store, sample: str) -> Sequences:
         )
     if member.is_read_set:
         raise InputError(f"{store.name}: {sample} is a read set, and only assembled sequences can be compared")
+    if cause := member._why_no_records():
+        raise InputError(f"{store.name}: {cause}")
     records = list(store.records_of(member))
     bounds = numpy.cumsum([0, *(record.length for record in records)])
     codes = numpy.empty(bounds[-1], numpy.uint8)

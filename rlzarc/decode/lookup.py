@@ -106,7 +106,7 @@ class Lookup:
             return f"; there is no sample {sample!r}" + suggest(
                 sample, (member.sample for member in self.store.members)
             )
-        texts = (member for member in members if not member.is_read_set)
+        texts = (member for member in members if member.records and not member.is_read_set)
         return suggest(
             name.partition("@")[0],
             (record.name for member in texts for record in self.store.records_of(member)),

@@ -101,6 +101,8 @@ def test_text_without_records_is_never_passed_over_in_silence(run, text, cause):
         done = run(*command.split())
         assert done.out
         assert f"warning: a.rlz: odd {cause}" in done.err
+    assert run("diff", "a.rlz", "odd", "plain").failed_with("odd", cause)
+    assert run("faidx", "a.rlz", "missing").err.count("\n") == 1
     with rlzarc.FastxFile("a.rlz") as records, pytest.raises(ValueError, match=cause):
         next(records)
 
