@@ -7,30 +7,30 @@
 
 #include "rlz/reader.h"
 
-#define MUST(call) assert((call) == STATUS_OK)
+#define MUST(call) assert((call) == RLZ_OK)
 #define MOST_FRAMES 8
 
 /* Memory of exactly this size, so that ASan sees a step past its end. It lasts until `release_all`. */
 void *scratch(size_t size);
 void release_all(void);
-cursor exact_copy(const uint8_t *data, size_t size);
+rlz_cursor exact_copy(const uint8_t *data, size_t size);
 
 /* As `exact_copy`, and frees the buffer. */
-cursor take_buffer(buffer *filled);
+rlz_cursor take_buffer(rlz_buffer *filled);
 
 /* The next stream of an input, cut short if the input is. */
-cursor next_stream(cursor *in);
+rlz_cursor next_stream(rlz_cursor *in);
 
 /* A part's factor and pool frames. Starts zeroed. */
 typedef struct {
-    size_t counts[CACHED_STREAMS];
-    cursor payloads[CACHED_STREAMS][MOST_FRAMES];
-    uint64_t bounds[CACHED_STREAMS][MOST_FRAMES + 1], literal_bounds[MOST_FRAMES + 1];
+    size_t counts[RLZ_CACHED_STREAMS];
+    rlz_cursor payloads[RLZ_CACHED_STREAMS][MOST_FRAMES];
+    uint64_t bounds[RLZ_CACHED_STREAMS][MOST_FRAMES + 1], literal_bounds[MOST_FRAMES + 1];
 } stored_bases;
 
-void add_frame(stored_bases *stored, unsigned stream, uint64_t count, uint64_t literals, cursor payload);
-void add_factor_frame(stored_bases *stored, const buffer *factors, unsigned block_factors);
+void add_frame(stored_bases *stored, unsigned stream, uint64_t count, uint64_t literals, rlz_cursor payload);
+void add_factor_frame(stored_bases *stored, const rlz_buffer *factors, unsigned block_factors);
 void add_pool_frame(stored_bases *stored, const uint8_t *packed, uint64_t count);
-base_reader *open_reader(stored_bases *stored, size_t budget, uint64_t window);
+rlz_base_reader *open_reader(stored_bases *stored, size_t budget, uint64_t window);
 
 #endif

@@ -11,19 +11,19 @@ enum { MATCH_SCORE = 1, MISMATCH_COST = 3, OPEN_COST = 6, EXTEND_COST = 1 };
 enum { FROM_INSERTION = 1, FROM_DELETION = 2, INSERTION_GOES_ON = 4, DELETION_GOES_ON = 8 };
 
 static inline unsigned column_kind(uint8_t one, uint8_t other) {
-    return (one | other) > 3 ? COLUMN_UNKNOWN : one == other ? COLUMN_EQUAL : COLUMN_DIFFERENT;
+    return (one | other) > 3 ? RLZ_COLUMN_UNKNOWN : one == other ? RLZ_COLUMN_EQUAL : RLZ_COLUMN_DIFFERENT;
 }
 
-static void put_run(column_writer *out, unsigned kind, int64_t length) {
-    buffer *runs = &out->operations;
-    column_run *last = runs->size > out->block_start ? (column_run *)(runs->data + runs->size) - 1 : NULL;
+static void put_run(rlz_column_writer *out, unsigned kind, int64_t length) {
+    rlz_buffer *runs = &out->operations;
+    rlz_column_run *last = runs->size > out->block_start ? (rlz_column_run *)(runs->data + runs->size) - 1 : NULL;
     if (last && last->kind == kind)
         last->length += length;
     else if (length)
-        buffer_put(runs, &(column_run){kind, length}, sizeof *last);
+        rlz_buffer_put(runs, &(rlz_column_run){kind, length}, sizeof *last);
 }
 
-void put_columns(column_writer *out, int64_t query, int64_t target, int64_t count) {
+void rlz_put_columns(rlz_column_writer *out, int64_t query, int64_t target, int64_t count) {
     const uint8_t *one = out->query + query, *other = out->target + target;
     for (int64_t start = 0, stop; start < count; start = stop) {
         unsigned kind = column_kind(one[start], other[start]);
@@ -42,26 +42,26 @@ typedef struct {
 
 /* Gotoh's recurrences, with one row of scores kept. Returns the score of the last cell. */
 static int32_t fill_band(const band *self) {
-    static const int32_t scores[] = {[COLUMN_EQUAL] = MATCH_SCORE, [COLUMN_DIFFERENT] = -MISMATCH_COST, 0};
+    static const int32_t scores[] = {[RLZ_COLUMN_EQUAL] = MATCH_SCORE, [RLZ_COLUMN_DIFFERENT] = -MISMATCH_COST, 0};
     int32_t *best = self->best, *inserting = self->inserting;
     for (int64_t place = 0; place <= self->width; place++) best[place] = inserting[place] = UNREACHED;
     best[-self->lowest] = 0;
     for (int64_t row = 0; row <= self->rows; row++) {
-        int64_t origin = row + self->lowest, end = MIN(self->width, self->columns - origin + 1);
+        int64_t origin = row + self->lowest, end = RLZ_MIN(self->width, self->columns - origin + 1);
         uint8_t *steps = self->steps + row * self->width;
         int32_t left = UNREACHED, deleting = UNREACHED;
-        for (int64_t place = MAX(-origin, 0); place < end; place++) {
+        for (int64_t place = RLZ_MAX(-origin, 0); place < end; place++) {
             int32_t score = best[place], above = row ? best[place + 1] - OPEN_COST : UNREACHED;
             if (row && origin + place)
                 score += scores[column_kind(self->query[row - 1], self->target[origin + place - 1])];
             unsigned step =
                 (inserting[place + 1] > above) * INSERTION_GOES_ON | (deleting > left - OPEN_COST) * DELETION_GOES_ON;
-            inserting[place] = MAX(inserting[place + 1], above) - EXTEND_COST;
-            deleting = MAX(deleting, left - OPEN_COST) - EXTEND_COST;
+            inserting[place] = RLZ_MAX(inserting[place + 1], above) - EXTEND_COST;
+            deleting = RLZ_MAX(deleting, left - OPEN_COST) - EXTEND_COST;
             step |= inserting[place] > score ? FROM_INSERTION : 0;
-            score = MAX(score, inserting[place]);
+            score = RLZ_MAX(score, inserting[place]);
             steps[place] = (uint8_t)(step | (deleting > score ? FROM_DELETION : 0));
-            best[place] = left = MAX(score, deleting);
+            best[place] = left = RLZ_MAX(score, deleting);
         }
     }
     return best[self->columns - self->rows - self->lowest];
@@ -75,11 +75,11 @@ static size_t trace_band(const band *self, uint8_t *kinds) {
         unsigned step = self->steps[row * self->width + column - row - self->lowest];
         if (!open) open = step & FROM_DELETION ? FROM_DELETION : step & FROM_INSERTION;
         if (open == FROM_DELETION) {
-            kinds[count++] = COLUMN_DELETED;
+            kinds[count++] = RLZ_COLUMN_DELETED;
             column--;
             open = step & DELETION_GOES_ON ? open : 0;
         } else if (open) {
-            kinds[count++] = COLUMN_INSERTED;
+            kinds[count++] = RLZ_COLUMN_INSERTED;
             row--;
             open = step & INSERTION_GOES_ON ? open : 0;
         } else {
@@ -89,26 +89,25 @@ static size_t trace_band(const band *self, uint8_t *kinds) {
     return count;
 }
 
-status align_gap(column_writer *out, int64_t query, int64_t rows, int64_t target, int64_t columns, int64_t worst_score,
-                 bool *is_aligned) {
+rlz_status rlz_align_gap(rlz_column_writer *out, int64_t query, int64_t rows, int64_t target, int64_t columns,
+                         int64_t worst_score, bool *is_aligned) {
     *is_aligned = true;
     if (!rows || !columns) {
-        put_run(out, rows ? COLUMN_INSERTED : COLUMN_DELETED, rows + columns);
-        return STATUS_OK;
+        put_run(out, rows ? RLZ_COLUMN_INSERTED : RLZ_COLUMN_DELETED, rows + columns);
+        return RLZ_OK;
     }
-    int64_t margin = MIN(BAND_MARGIN, MIN(rows, columns)), indel = llabs(columns - rows);
+    int64_t margin = RLZ_MIN(BAND_MARGIN, RLZ_MIN(rows, columns)), indel = llabs(columns - rows);
     band self = {out->query + query,
                  out->target + target,
                  rows,
                  columns,
-                 MIN(columns - rows, 0) - margin,
+                 RLZ_MIN(columns - rows, 0) - margin,
                  indel + 2 * margin + 1,
                  NULL,
                  NULL,
                  NULL};
     size_t cells = (size_t)((rows + 1) * self.width), scores = (size_t)self.width + 1;
-    if (!(self.best = malloc(2 * scores * sizeof *self.best + cells + (size_t)(rows + columns))))
-        return STATUS_NO_MEMORY;
+    if (!(self.best = malloc(2 * scores * sizeof *self.best + cells + (size_t)(rows + columns)))) return RLZ_NO_MEMORY;
     self.inserting = self.best + scores;
     self.steps = (uint8_t *)(self.inserting + scores);
     if ((*is_aligned = fill_band(&self) + indel * EXTEND_COST >= -worst_score)) {
@@ -116,5 +115,5 @@ status align_gap(column_writer *out, int64_t query, int64_t rows, int64_t target
         for (size_t count = trace_band(&self, kinds); count--;) put_run(out, kinds[count], 1);
     }
     free(self.best);
-    return STATUS_OK;
+    return RLZ_OK;
 }

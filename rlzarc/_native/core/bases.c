@@ -4,7 +4,7 @@
 static inline void put_bases(uint8_t *to, uint64_t target, uint64_t word, unsigned count) {
     to += target / 4;
     unsigned shift = target % 4 * 2, bits = shift + 2 * count;
-    uint64_t mask = bases_mask(count);
+    uint64_t mask = rlz_bases_mask(count);
     word &= mask;
     *to = (uint8_t)((*to & ~(mask << shift)) | word << shift);
     for (unsigned done = 8; done < bits; done += 8) {
@@ -16,12 +16,12 @@ static inline void put_bases(uint8_t *to, uint64_t target, uint64_t word, unsign
 /* Copies 64 bases at a time to whole bytes, for as long as it can. Returns how many. */
 static inline uint64_t copy_wide(uint8_t *to, const uint8_t *from, uint64_t source, uint64_t count) {
     for (uint64_t done = 0; done < count / 64 * 16; done += 16)
-        *(word_pair *)(to + done) = bases_pair(from + done, source);
+        *(rlz_word_pair *)(to + done) = rlz_bases_pair(from + done, source);
     return count / 64 * 64;
 }
 
-ALWAYS_INLINE void copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count,
-                        bool reversed) {
+RLZ_ALWAYS_INLINE void copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count,
+                            bool reversed) {
     while (count) {
         if (target % 4 == 0) {
             uint64_t wide = reversed ? 0 : copy_wide(to + target / 4, from, source, count);
@@ -29,36 +29,36 @@ ALWAYS_INLINE void copy(uint8_t *to, uint64_t target, const uint8_t *from, uint6
             target += wide;
             source += wide;
             for (; count >= 32; count -= 32, target += 32, source += reversed ? 0 : 32) {
-                uint64_t word = bases_word(from, reversed ? source + count - 32 : source);
-                store_word(to + target / 4, reversed ? reverse_complement_word(word) : word);
+                uint64_t word = rlz_bases_word(from, reversed ? source + count - 32 : source);
+                rlz_store_word(to + target / 4, reversed ? rlz_reverse_complement_word(word) : word);
             }
             if (!count) break;
         }
-        unsigned step = (unsigned)MIN(count, target % 4 ? 4 - target % 4 : 32);
-        uint64_t word = bases_word(from, reversed ? source + count - step : source);
-        put_bases(to, target, reversed ? reverse_complement_word(word) >> (64 - 2 * step) : word, step);
+        unsigned step = (unsigned)RLZ_MIN(count, target % 4 ? 4 - target % 4 : 32);
+        uint64_t word = rlz_bases_word(from, reversed ? source + count - step : source);
+        put_bases(to, target, reversed ? rlz_reverse_complement_word(word) >> (64 - 2 * step) : word, step);
         count -= step;
         target += step;
         source += reversed ? 0 : step;
     }
 }
 
-void bases_copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
+void rlz_bases_copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
     copy(to, target, from, source, count, false);
 }
 
-void bases_copy_reversed(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
+void rlz_bases_copy_reversed(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
     copy(to, target, from, source, count, true);
 }
 
-void bases_reverse_in_place(uint8_t *packed, uint64_t start, uint64_t count) {
+void rlz_bases_reverse_in_place(uint8_t *packed, uint64_t start, uint64_t count) {
     while (count) {
-        unsigned step = (unsigned)MIN((count + 1) / 2, 32), unused = 64 - 2 * step;
+        unsigned step = (unsigned)RLZ_MIN((count + 1) / 2, 32), unused = 64 - 2 * step;
         uint64_t last = start + count - step;
-        uint64_t front = bases_word(packed, start), back = bases_word(packed, last);
-        put_bases(packed, start, reverse_complement_word(back) >> unused, step);
-        put_bases(packed, last, reverse_complement_word(front) >> unused, step);
+        uint64_t front = rlz_bases_word(packed, start), back = rlz_bases_word(packed, last);
+        put_bases(packed, start, rlz_reverse_complement_word(back) >> unused, step);
+        put_bases(packed, last, rlz_reverse_complement_word(front) >> unused, step);
         start += step;
-        count -= MIN(count, 2 * step);
+        count -= RLZ_MIN(count, 2 * step);
     }
 }

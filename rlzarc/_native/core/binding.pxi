@@ -5,40 +5,39 @@ from libc.string cimport memcpy
 from rlzarc.errors import DamagedArchiveError
 
 cdef extern from "core/bases.h" nogil:
-    ctypedef enum status:
-        STATUS_OK, STATUS_NO_MEMORY, STATUS_BAD_ARGUMENT, STATUS_CALLBACK_FAILED
-    const char *status_message(status code)
+    ctypedef const void *rlz_status
+    const status RLZ_OK, RLZ_NO_MEMORY, RLZ_BAD_ARGUMENT, RLZ_CALLBACK_FAILED
 
-    ctypedef struct buffer:
+    ctypedef struct rlz_buffer:
         uint8_t *data
         size_t size
         bint failed
-    void buffer_put(buffer *out, const void *data, size_t size)
-    void buffer_free(buffer *out)
-    cpdef void keep_freed_memory()
-    void populate(void *memory, size_t size)
+    void rlz_buffer_put(rlz_buffer *out, const void *data, size_t size)
+    void rlz_buffer_free(rlz_buffer *out)
+    void rlz_keep_freed_memory()
+    void rlz_populate(void *memory, size_t size)
 
-    ctypedef struct cursor:
+    ctypedef struct rlz_cursor:
         pass
-    cursor cursor_over(const uint8_t *data, size_t size)
-    uint8_t *buffer_reserve(buffer *out, size_t extra)
-    void bases_copy(uint8_t *to, uint64_t target, const uint8_t *packed, uint64_t source, uint64_t count)
+    rlz_cursor rlz_cursor_over(const uint8_t *data, size_t size)
+    uint8_t *rlz_buffer_reserve(rlz_buffer *out, size_t extra)
+    void rlz_bases_copy(uint8_t *to, uint64_t target, const uint8_t *packed, uint64_t source, uint64_t count)
 
-    enum: PACKED_SLACK
-    size_t packed_size(uint64_t count)
-    ctypedef struct base_source:
-        status (*read)(void *owner, uint64_t start, uint64_t count, uint8_t *packed) noexcept nogil
+    enum: RLZ_PACKED_SLACK
+    size_t rlz_packed_size(uint64_t count)
+    ctypedef struct rlz_base_source:
+        rlz_status (*read)(void *owner, uint64_t start, uint64_t count, uint8_t *packed) noexcept nogil
         void *owner
         uint64_t length
 
 
-cdef int check(status code) except -1:
-    if code == STATUS_OK:
+cdef int check(rlz_status code) except -1:
+    if code == RLZ_OK:
         return 0
-    if code == STATUS_NO_MEMORY:
+    if code == RLZ_NO_MEMORY:
         raise MemoryError
-    message = status_message(code).decode()
-    raise ValueError(message) if code == STATUS_BAD_ARGUMENT else DamagedArchiveError(message)
+    message = (<const char *> code).decode()
+    raise ValueError(message) if code == RLZ_BAD_ARGUMENT else DamagedArchiveError(message)
 
 
 cdef inline const uint8_t *address(const uint8_t[::1] view) noexcept nogil:
@@ -48,10 +47,10 @@ cdef inline const uint8_t *address(const uint8_t[::1] view) noexcept nogil:
 cdef class Output:
     """A C buffer that is freed on every path."""
 
-    cdef buffer value
+    cdef rlz_buffer value
 
     def __dealloc__(self):
-        buffer_free(&self.value)
+        rlz_buffer_free(&self.value)
 
     cdef bytes take(self):
         return copy_of(&self.value)
@@ -60,19 +59,19 @@ cdef class Output:
 cdef class BaseSource:
     """Bases for a decoder to read. One thread at a time may use it."""
 
-    cdef base_source source
+    cdef rlz_base_source source
     cdef object failure
 
-    cdef int check(self, status code) except -1:
+    cdef int check(self, rlz_status code) except -1:
         """As `check`, but raises again what a callback of the source caught."""
-        if code == STATUS_CALLBACK_FAILED:
+        if code == RLZ_CALLBACK_FAILED:
             failure, self.failure = self.failure, None
             raise failure
         return check(code)
 
 
-cdef inline cursor cursor_of(const uint8_t[::1] data) noexcept nogil:
-    return cursor_over(address(data), data.shape[0])
+cdef inline rlz_cursor cursor_of(const uint8_t[::1] data) noexcept nogil:
+    return rlz_cursor_over(address(data), data.shape[0])
 
 
 cdef inline bytes blank_bytes(size_t size):
@@ -83,7 +82,7 @@ cdef inline uint8_t *inside(bytes fresh) noexcept:
     return <uint8_t *> PyBytes_AS_STRING(fresh)
 
 
-cdef bytes copy_of(const buffer *data):
+cdef bytes copy_of(const rlz_buffer *data):
     if data.failed:
         raise MemoryError
     return PyBytes_FromStringAndSize(<char *> data.data, data.size)
@@ -91,18 +90,22 @@ cdef bytes copy_of(const buffer *data):
 
 cdef Output with_slack(const uint8_t[::1] packed, uint64_t count):
     """A copy of packed bases that may be read a word at a time."""
-    if packed_size(count) > <size_t> packed.shape[0]:
+    if rlz_packed_size(count) > <size_t> packed.shape[0]:
         raise ValueError("fewer bases than their count")
     cdef Output padded = Output()
-    buffer_put(&padded.value, address(packed), packed_size(count))
-    if not buffer_reserve(&padded.value, PACKED_SLACK):
+    rlz_buffer_put(&padded.value, address(packed), rlz_packed_size(count))
+    if not rlz_buffer_reserve(&padded.value, RLZ_PACKED_SLACK):
         raise MemoryError
     return padded
 
 
+def keep_freed_memory():
+    rlz_keep_freed_memory()
+
+
 def copy_bases(uint8_t[::1] to, uint64_t target, const uint8_t[::1] packed, uint64_t start, uint64_t count):
-    if packed_size(target + count) > <size_t> to.shape[0]:
+    if rlz_packed_size(target + count) > <size_t> to.shape[0]:
         raise ValueError("no room for the bases")
     cdef Output padded = with_slack(packed[start // 4:], start % 4 + count)
     if count:
-        bases_copy(&to[0], target, padded.value.data, start % 4, count)
+        rlz_bases_copy(&to[0], target, padded.value.data, start % 4, count)

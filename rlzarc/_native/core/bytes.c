@@ -8,8 +8,8 @@
 #include <malloc.h>
 #endif
 
-bool buffer_grow(buffer *out, size_t extra) {
-    size_t capacity = MAX(out->size + extra + 64, out->capacity * 2);
+bool rlz_buffer_grow(rlz_buffer *out, size_t extra) {
+    size_t capacity = RLZ_MAX(out->size + extra + 64, out->capacity * 2);
     uint8_t *data = out->failed || extra > SIZE_MAX / 4 ? NULL : realloc(out->data, capacity);
     if (!data) {
         out->failed = true;
@@ -20,12 +20,12 @@ bool buffer_grow(buffer *out, size_t extra) {
     return true;
 }
 
-void buffer_free(buffer *out) {
+void rlz_buffer_free(rlz_buffer *out) {
     free(out->data);
-    *out = (buffer){0};
+    *out = (rlz_buffer){0};
 }
 
-void keep_freed_memory(void) {
+void rlz_keep_freed_memory(void) {
 #ifdef __GLIBC__
     mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_THRESHOLD, 4 << 20);
@@ -33,20 +33,20 @@ void keep_freed_memory(void) {
 #endif
 }
 
-void populate(void *memory, size_t size) {
+void rlz_populate(void *memory, size_t size) {
 #ifdef MADV_POPULATE_WRITE
     size_t before = (uintptr_t)memory % (size_t)getpagesize();
     madvise((uint8_t *)memory - before, before + size, MADV_POPULATE_WRITE);
 #endif
 }
 
-void *table_allocate(size_t size) {
+void *rlz_table_allocate(size_t size) {
     void *memory = calloc(1, size);
-    if (memory) populate(memory, size);
+    if (memory) rlz_populate(memory, size);
     return memory;
 }
 
-void *large_allocate(size_t size) {
+void *rlz_large_allocate(size_t size) {
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED) return NULL;
 #ifdef MADV_HUGEPAGE
@@ -55,20 +55,20 @@ void *large_allocate(size_t size) {
     return memory;
 }
 
-void *large_grow(void *memory, size_t size, size_t new_size) {
-    if (!memory) return large_allocate(new_size);
+void *rlz_large_grow(void *memory, size_t size, size_t new_size) {
+    if (!memory) return rlz_large_allocate(new_size);
 #ifdef MREMAP_MAYMOVE
     void *moved = mremap(memory, size, new_size, MREMAP_MAYMOVE);
     return moved == MAP_FAILED ? NULL : moved;
 #else
-    void *moved = large_allocate(new_size);
+    void *moved = rlz_large_allocate(new_size);
     if (!moved) return NULL;
     memcpy(moved, memory, size);
-    large_free(memory, size);
+    rlz_large_free(memory, size);
     return moved;
 #endif
 }
 
-void large_free(void *memory, size_t size) {
+void rlz_large_free(void *memory, size_t size) {
     if (memory) munmap(memory, size);
 }

@@ -2,25 +2,22 @@
 #ifndef RLZARC_STATUS_H
 #define RLZARC_STATUS_H
 
-typedef enum {
-    STATUS_OK = 0,
-    STATUS_NO_MEMORY,
-    STATUS_BAD_ARGUMENT,
-    STATUS_CALLBACK_FAILED, /* The callback's owner knows why. */
-    STATUS_TRUNCATED_STREAM,
-    STATUS_BAD_TABLE,
-    STATUS_BAD_COUNT,
-    STATUS_BAD_SYMBOL,
-    STATUS_BAD_SOURCE,
-    STATUS_TOO_DEEP,
-} status;
+#include <stddef.h>
 
-const char *status_message(status code);
+/* No failure, or its cause in words. Each check of coded data words its own, and names the field that is wrong. */
+typedef const char *rlz_status;
 
-#define TRY(call)                                                                                                      \
+#define RLZ_OK ((rlz_status)NULL)
+#define RLZ_DAMAGE(cause) ((rlz_status)(cause))
+
+/* The failures that are not the data's. They are told apart by address. */
+extern const char RLZ_NO_MEMORY[], RLZ_BAD_ARGUMENT[];
+extern const char RLZ_CALLBACK_FAILED[]; /* The callback's owner knows why. */
+
+#define RLZ_TRY(call)                                                                                                  \
     do {                                                                                                               \
-        status tried = (call);                                                                                         \
-        if (tried != STATUS_OK) return tried;                                                                          \
+        rlz_status tried = (call);                                                                                     \
+        if (tried != RLZ_OK) return tried;                                                                             \
     } while (0)
 
 #endif

@@ -5,42 +5,43 @@
 #define NO_DIAGONAL INT64_MIN
 
 typedef struct {
-    const suffix_index *index;
-    const phrase_policy *policy;
+    const rlz_suffix_index *index;
+    const rlz_phrase_policy *policy;
     const uint8_t *target;
     int64_t length;
     int64_t diagonal; /* What pointers are predicted from: a source minus its start. */
-    buffer *out;
-    phrase matches[KEPT_MATCHES]; /* The matching statistics are worked out only where they are asked for. */
+    rlz_buffer *out;
+    rlz_phrase matches[KEPT_MATCHES]; /* The matching statistics are worked out only where they are asked for. */
 } phrase_parser;
 
-static phrase match_at(phrase_parser *parser, int64_t start) {
-    phrase *kept = &parser->matches[start % KEPT_MATCHES];
-    if (kept->start != start) *kept = longest_match(parser->index, parser->target, start, parser->length);
+static rlz_phrase match_at(phrase_parser *parser, int64_t start) {
+    rlz_phrase *kept = &parser->matches[start % KEPT_MATCHES];
+    if (kept->start != start) *kept = rlz_longest_match(parser->index, parser->target, start, parser->length);
     return *kept;
 }
 
-static inline bool occurs_at(const phrase_parser *parser, phrase match, int64_t source) {
+static inline bool occurs_at(const phrase_parser *parser, rlz_phrase match, int64_t source) {
     return source >= 0 && source + match.length <= parser->index->length &&
-           common_prefix(parser->index->text + source, parser->target + match.start, match.length) == match.length;
+           rlz_common_prefix(parser->index->text + source, parser->target + match.start, match.length) == match.length;
 }
 
 static void put_literals(phrase_parser *parser, int64_t start, int64_t end) {
-    buffer *out = parser->out;
-    phrase *last = out->size ? (phrase *)(out->data + out->size) - 1 : NULL, literals = {start, end - start, NO_SOURCE};
-    if (last && last->source == NO_SOURCE)
+    rlz_buffer *out = parser->out;
+    rlz_phrase *last = out->size ? (rlz_phrase *)(out->data + out->size) - 1 : NULL,
+               literals = {start, end - start, RLZ_NO_SOURCE};
+    if (last && last->source == RLZ_NO_SOURCE)
         last->length += literals.length;
     else if (literals.length)
-        buffer_put(out, &literals, sizeof literals);
+        rlz_buffer_put(out, &literals, sizeof literals);
 }
 
 /* Returns where the next phrase starts. A symbol that the reference lacks is a literal. */
-static int64_t put_match(phrase_parser *parser, phrase match) {
+static int64_t put_match(phrase_parser *parser, rlz_phrase match) {
     if (match.length)
-        buffer_put(parser->out, &match, sizeof match);
+        rlz_buffer_put(parser->out, &match, sizeof match);
     else
         put_literals(parser, match.start, match.start + 1);
-    return match.start + MAX(match.length, 1);
+    return match.start + RLZ_MAX(match.length, 1);
 }
 
 /* The first start from `low` to `high` of a match longer than `length`, or -1.
@@ -53,7 +54,7 @@ static int64_t first_longer(phrase_parser *parser, int64_t low, int64_t high, in
     return first >= 0 ? first : first_longer(parser, middle + 1, high, length);
 }
 
-static int64_t put_predicted(phrase_parser *parser, phrase match) {
+static int64_t put_predicted(phrase_parser *parser, rlz_phrase match) {
     if (match.length && parser->diagonal != NO_DIAGONAL && occurs_at(parser, match, match.start + parser->diagonal)) {
         match.source = match.start + parser->diagonal;
     } else if (match.length > parser->policy->short_length) {
@@ -66,43 +67,44 @@ static int64_t put_predicted(phrase_parser *parser, phrase match) {
 }
 
 static int64_t step_lookahead(phrase_parser *parser, int64_t start) {
-    phrase best = match_at(parser, start);
+    rlz_phrase best = match_at(parser, start);
     for (int64_t next; (next = first_longer(parser, best.start + 1, best.start + best.length - 1, best.length)) >= 0;)
         best = match_at(parser, next);
     while (start < best.start) {
-        phrase before = match_at(parser, start);
-        before.length = MIN(before.length, best.start - start);
+        rlz_phrase before = match_at(parser, start);
+        before.length = RLZ_MIN(before.length, best.start - start);
         start = put_predicted(parser, before);
     }
     return put_predicted(parser, best);
 }
 
 /* The first longest match within the look-ahead whose pointer is close to `diagonal`; of length 0 if there is none. */
-static phrase adaptive_phrase(phrase_parser *parser, int64_t start, int64_t diagonal) {
-    const phrase_policy *policy = parser->policy;
-    for (int64_t last = MIN(start + policy->look_ahead, parser->length - 1); start <= last; start++) {
-        phrase match = match_at(parser, start);
+static rlz_phrase adaptive_phrase(phrase_parser *parser, int64_t start, int64_t diagonal) {
+    const rlz_phrase_policy *policy = parser->policy;
+    for (int64_t last = RLZ_MIN(start + policy->look_ahead, parser->length - 1); start <= last; start++) {
+        rlz_phrase match = match_at(parser, start);
         if (match.length * BITS_PER_BASE <= policy->delta_bits) continue;
         for (uint64_t delta = 0; delta < 1ull << policy->delta_bits; delta++)
-            if (occurs_at(parser, match, match.source = start + diagonal + unzigzag(delta))) return match;
+            if (occurs_at(parser, match, match.source = start + diagonal + rlz_unzigzag(delta))) return match;
     }
-    return (phrase){0};
+    return (rlz_phrase){0};
 }
 
-static phrase explicit_phrase(phrase_parser *parser, int64_t start) {
-    for (phrase refused = {0}; start < parser->length; start++) {
-        phrase match = match_at(parser, start);
+static rlz_phrase explicit_phrase(phrase_parser *parser, int64_t start) {
+    for (rlz_phrase refused = {0}; start < parser->length; start++) {
+        rlz_phrase match = match_at(parser, start);
         if (match.length > parser->policy->explicit_length) return match;
         bool is_its_tail = match.source == refused.source + 1 && match.length == refused.length - 1;
         if (match.length && !is_its_tail && adaptive_phrase(parser, start + match.length, match.source - start).length)
             return match;
         refused = match;
     }
-    return (phrase){parser->length, 0, NO_SOURCE};
+    return (rlz_phrase){parser->length, 0, RLZ_NO_SOURCE};
 }
 
 static int64_t step_rlzap(phrase_parser *parser, int64_t start) {
-    phrase next = parser->diagonal == NO_DIAGONAL ? (phrase){0} : adaptive_phrase(parser, start, parser->diagonal);
+    rlz_phrase next =
+        parser->diagonal == NO_DIAGONAL ? (rlz_phrase){0} : adaptive_phrase(parser, start, parser->diagonal);
     if (!next.length) {
         next = explicit_phrase(parser, start);
         parser->diagonal = next.source - next.start;
@@ -111,17 +113,17 @@ static int64_t step_rlzap(phrase_parser *parser, int64_t start) {
     return next.length ? put_match(parser, next) : next.start;
 }
 
-status parse_phrases(const suffix_index *index, const phrase_policy *policy, const uint8_t *target, int64_t length,
-                     buffer *phrases) {
-    if (policy->delta_bits < 0 || policy->delta_bits > 32 || policy->explicit_length < 0) return STATUS_BAD_ARGUMENT;
+rlz_status rlz_parse_phrases(const rlz_suffix_index *index, const rlz_phrase_policy *policy, const uint8_t *target,
+                             int64_t length, rlz_buffer *phrases) {
+    if (policy->delta_bits < 0 || policy->delta_bits > 32 || policy->explicit_length < 0) return RLZ_BAD_ARGUMENT;
     phrase_parser parser = {index, policy, target, length, NO_DIAGONAL, phrases, {{.start = -1}}};
     for (int64_t start = 0; start < length;) {
         switch (policy->method) {
-        case PHRASES_GREEDY: start = put_match(&parser, match_at(&parser, start)); break;
-        case PHRASES_LOOKAHEAD: start = step_lookahead(&parser, start); break;
-        case PHRASES_RLZAP: start = step_rlzap(&parser, start); break;
-        default: return STATUS_BAD_ARGUMENT;
+        case RLZ_PHRASES_GREEDY: start = put_match(&parser, match_at(&parser, start)); break;
+        case RLZ_PHRASES_LOOKAHEAD: start = step_lookahead(&parser, start); break;
+        case RLZ_PHRASES_RLZAP: start = step_rlzap(&parser, start); break;
+        default: return RLZ_BAD_ARGUMENT;
         }
     }
-    return buffer_status(phrases);
+    return rlz_buffer_status(phrases);
 }

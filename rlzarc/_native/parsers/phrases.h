@@ -4,15 +4,15 @@
 
 #include "parsers/suffixes.h"
 
-typedef enum { PHRASES_GREEDY, PHRASES_LOOKAHEAD, PHRASES_RLZAP } phrase_method;
+typedef enum { RLZ_PHRASES_GREEDY, RLZ_PHRASES_LOOKAHEAD, RLZ_PHRASES_RLZAP } rlz_phrase_method;
 
 typedef struct {
-    phrase_method method;
+    rlz_phrase_method method;
     int64_t short_length;                            /* Look-ahead: unpredicted phrases this short are literals. */
     int64_t look_ahead, delta_bits, explicit_length; /* RLZAP, as in its paper. */
-} phrase_policy;
+} rlz_phrase_policy;
 
-status parse_phrases(const suffix_index *index, const phrase_policy *policy, const uint8_t *target, int64_t length,
-                     buffer *phrases);
+rlz_status rlz_parse_phrases(const rlz_suffix_index *index, const rlz_phrase_policy *policy, const uint8_t *target,
+                             int64_t length, rlz_buffer *phrases);
 
 #endif

@@ -12,25 +12,25 @@ typedef struct {
     int64_t length;
     unsigned prefix_length;
     uint32_t *buckets; /* For each prefix of bases, its first suffix: this saves most steps of a binary search. */
-} suffix_index;
+} rlz_suffix_index;
 
 typedef struct {
-    int64_t start, length, source; /* A source of NO_SOURCE marks literals. */
-} phrase;
+    int64_t start, length, source; /* A source of RLZ_NO_SOURCE marks literals. */
+} rlz_phrase;
 
-#define NO_SOURCE (-1)
+#define RLZ_NO_SOURCE (-1)
 
 /* The caller has set the first three fields. */
-status suffix_index_open(suffix_index *index);
-void suffix_index_close(suffix_index *index);
+rlz_status rlz_suffix_index_open(rlz_suffix_index *index);
+void rlz_suffix_index_close(rlz_suffix_index *index);
 
 /* Of equally long matches, this gives the one that sorts next to the target, and of two such the lower. */
-phrase longest_match(const suffix_index *index, const uint8_t *target, int64_t start, int64_t end);
+rlz_phrase rlz_longest_match(const rlz_suffix_index *index, const uint8_t *target, int64_t start, int64_t end);
 
-static inline int64_t common_prefix(const uint8_t *one, const uint8_t *other, int64_t limit) {
+static inline int64_t rlz_common_prefix(const uint8_t *one, const uint8_t *other, int64_t limit) {
     int64_t length = 0;
     for (; length + 8 <= limit; length += 8) {
-        uint64_t difference = load_word(one + length) ^ load_word(other + length);
+        uint64_t difference = rlz_load_word(one + length) ^ rlz_load_word(other + length);
         if (difference) return length + __builtin_ctzll(difference) / 8;
     }
     while (length < limit && one[length] == other[length]) length++;

@@ -10,43 +10,44 @@
 /* A stretch of a read that follows a source. */
 typedef struct {
     uint32_t start, end;
-    site anchor; /* Of its first base, in the archive's reference or in the mate. */
+    rlz_site anchor; /* Of its first base, in the archive's reference or in the mate. */
     bool from_mate;
-    span indels;
-} segment;
+    rlz_span indels;
+} rlz_segment;
 
 /* Starts zeroed. */
 typedef struct {
-    buffer reads; /* For each mate of each fragment, a span of `segments`. */
-    buffer segments, indels;
+    rlz_buffer reads; /* For each mate of each fragment, a span of `segments`. */
+    rlz_buffer segments, indels;
     uint64_t frontier; /* Where the batch's own reads were appended to the reference, or 0. */
     uint64_t unplaced; /* Bases that are in no segment of the reference. */
-} alignment;
+} rlz_alignment;
 
-static inline span segments_of(const alignment *placed, uint32_t fragment, unsigned mate) {
+static inline rlz_span rlz_segments_of(const rlz_alignment *placed, uint32_t fragment, unsigned mate) {
     size_t index = 2 * (size_t)fragment + mate;
-    return index < placed->reads.size / sizeof(span) ? ((const span *)placed->reads.data)[index] : (span){0, 0};
+    return index < placed->reads.size / sizeof(rlz_span) ? ((const rlz_span *)placed->reads.data)[index]
+                                                         : (rlz_span){0, 0};
 }
 
-static inline const segment *segment_at(const alignment *placed, uint32_t index) {
-    return (const segment *)placed->segments.data + index;
+static inline const rlz_segment *rlz_segment_at(const rlz_alignment *placed, uint32_t index) {
+    return (const rlz_segment *)placed->segments.data + index;
 }
 
 /* Called again after the reference has grown, it keeps the placements that were good. */
-status align_batch(read_batch *batch, const reference_index *index, alignment *placed);
+rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *index, rlz_alignment *placed);
 
 /* Calls `visit` for each stretch of at least `least` bases that lies in no segment of the reference, widened
- * by `margin` bases at each end. With `for_reuse`, it leaves out those that `align_batch` would not look up
+ * by `margin` bases at each end. With `for_reuse`, it leaves out those that `rlz_align_batch` would not look up
  * in a grown reference, or that follow the mate. */
 typedef struct {
-    status (*visit)(void *owner, const uint8_t *letters, uint32_t size);
+    rlz_status (*visit)(void *owner, const uint8_t *letters, uint32_t size);
     void *owner;
     uint32_t least, margin;
     bool for_reuse;
-} stretch_visitor;
+} rlz_stretch_visitor;
 
-status visit_unplaced(read_batch *batch, const alignment *placed, stretch_visitor visitor);
+rlz_status rlz_visit_unplaced(rlz_read_batch *batch, const rlz_alignment *placed, rlz_stretch_visitor visitor);
 
-void alignment_free(alignment *placed);
+void rlz_alignment_free(rlz_alignment *placed);
 
 #endif

@@ -21,14 +21,14 @@ static inline kmer kmer_after(kmer last, unsigned code) {
                                                                                    << (2 * KMER_LENGTH - 2)};
 }
 
-static inline uint64_t key_of(kmer word) { return MIN(word.forward, word.backward); }
+static inline uint64_t key_of(kmer word) { return RLZ_MIN(word.forward, word.backward); }
 
-static inline size_t home_of(const kmer_table *table, uint64_t key) {
+static inline size_t home_of(const rlz_kmer_table *table, uint64_t key) {
     return key * 0x9e3779b97f4a7c15ull >> (64 - table->bits);
 }
 
 /* The slot that holds `key`, or the empty one where it belongs. */
-static inline uint64_t *slot_of(const kmer_table *table, uint64_t key) {
+static inline uint64_t *slot_of(const rlz_kmer_table *table, uint64_t key) {
     size_t at = home_of(table, key), mask = ((size_t)1 << table->bits) - 1;
     while (table->slots[at] && table->slots[at] >> KMER_SHIFT != key) at = (at + 1) & mask;
     return &table->slots[at];
@@ -36,16 +36,16 @@ static inline uint64_t *slot_of(const kmer_table *table, uint64_t key) {
 
 static size_t table_size(unsigned bits) { return sizeof(uint64_t) << bits; }
 
-static bool is_crowded(const kmer_table *table) { return table->used > (size_t)5 << (table->bits - 3); }
+static bool is_crowded(const rlz_kmer_table *table) { return table->used > (size_t)5 << (table->bits - 3); }
 
-static status enlarge(kmer_table *table) {
-    kmer_table larger = {table->size_limit, table->used, table->slots ? table->bits + 1 : LEAST_TABLE_BITS, NULL};
-    if (!(larger.slots = large_allocate(table_size(larger.bits)))) return STATUS_NO_MEMORY;
+static rlz_status enlarge(rlz_kmer_table *table) {
+    rlz_kmer_table larger = {table->size_limit, table->used, table->slots ? table->bits + 1 : LEAST_TABLE_BITS, NULL};
+    if (!(larger.slots = rlz_large_allocate(table_size(larger.bits)))) return RLZ_NO_MEMORY;
     for (size_t i = 0; table->slots && i < (size_t)1 << table->bits; i++)
         if (table->slots[i]) *slot_of(&larger, table->slots[i] >> KMER_SHIFT) = table->slots[i];
-    kmer_table_free(table);
+    rlz_kmer_table_free(table);
     *table = larger;
-    return STATUS_OK;
+    return RLZ_OK;
 }
 
 static bool is_base(uint8_t letter) {
@@ -53,16 +53,16 @@ static bool is_base(uint8_t letter) {
     return letter >= 'A' && bases >> letter % 32 & 1;
 }
 
-static status count_stretch(void *owner, const uint8_t *letters, uint32_t size) {
-    kmer_table *table = owner;
+static rlz_status count_stretch(void *owner, const uint8_t *letters, uint32_t size) {
+    rlz_kmer_table *table = owner;
     kmer word = {0, 0};
     for (uint32_t done = 0, clean = 0; done < size;) {
         if (!table->slots || (is_crowded(table) && table_size(table->bits + 1) <= table->size_limit))
-            TRY(enlarge(table));
+            RLZ_TRY(enlarge(table));
         uint64_t keys[KMERS_AT_ONCE];
         unsigned count = 0;
         for (; done < size && count < KMERS_AT_ONCE; done++) {
-            word = kmer_after(word, letter_code(letters[done]));
+            word = kmer_after(word, rlz_letter_code(letters[done]));
             clean = is_base(letters[done]) ? clean + 1 : 0;
             keys[count] = key_of(word);
             __builtin_prefetch(&table->slots[home_of(table, keys[count])]);
@@ -79,11 +79,11 @@ static status count_stretch(void *owner, const uint8_t *letters, uint32_t size) 
             }
         }
     }
-    return STATUS_OK;
+    return RLZ_OK;
 }
 
-status count_unplaced(kmer_table *table, read_batch *batch, const alignment *placed) {
-    return visit_unplaced(batch, placed, (stretch_visitor){count_stretch, table, 8, KMER_LENGTH - 1, false});
+rlz_status rlz_count_unplaced(rlz_kmer_table *table, rlz_read_batch *batch, const rlz_alignment *placed) {
+    return rlz_visit_unplaced(batch, placed, (rlz_stretch_visitor){count_stretch, table, 8, KMER_LENGTH - 1, false});
 }
 
 typedef struct {
@@ -92,7 +92,7 @@ typedef struct {
 } contig_summary;
 
 /* Follows the commonest successor that no contig has taken yet, and appends the codes of the bases. */
-static void walk(kmer_table *table, kmer word, buffer *codes, contig_summary *summary) {
+static void walk(rlz_kmer_table *table, kmer word, rlz_buffer *codes, contig_summary *summary) {
     for (;;) {
         uint64_t *best = NULL, best_count = 0, rival = 0;
         unsigned best_code = 0;
@@ -101,7 +101,7 @@ static void walk(kmer_table *table, kmer word, buffer *codes, contig_summary *su
         for (unsigned code = 0; code < 4; code++) {
             uint64_t *slot = slot_of(table, key_of(kmer_after(word, code))), count = *slot & COUNT_MASK;
             if (*slot & TAKEN) {
-                rival = MAX(rival, count);
+                rival = RLZ_MAX(rival, count);
             } else if (count > best_count) {
                 best = slot;
                 best_count = count;
@@ -110,13 +110,13 @@ static void walk(kmer_table *table, kmer word, buffer *codes, contig_summary *su
         }
         /* What branches off a much commoner path is a sequencing error. */
         if (!best || rival > 8 * best_count) {
-            summary->rival = MAX(summary->rival, rival);
+            summary->rival = RLZ_MAX(summary->rival, rival);
             return;
         }
         *best |= TAKEN;
         summary->kmers++;
         summary->total += best_count;
-        buffer_put_byte(codes, (uint8_t)best_code);
+        rlz_buffer_put_byte(codes, (uint8_t)best_code);
         word = kmer_after(word, best_code);
     }
 }
@@ -128,8 +128,8 @@ static bool is_worth_keeping(contig_summary summary) {
     return summary.total >= 2 * (summary.kmers + KMER_LENGTH);
 }
 
-static void add_contig(kmer_table *table, uint64_t *slot, buffer *letters) {
-    uint64_t key = *slot >> KMER_SHIFT, turned = reverse_complement_word(key) >> KMER_SHIFT;
+static void add_contig(rlz_kmer_table *table, uint64_t *slot, rlz_buffer *letters) {
+    uint64_t key = *slot >> KMER_SHIFT, turned = rlz_reverse_complement_word(key) >> KMER_SHIFT;
     contig_summary summary = {1, *slot & COUNT_MASK, 0};
     size_t start = letters->size;
     *slot |= TAKEN;
@@ -139,33 +139,33 @@ static void add_contig(kmer_table *table, uint64_t *slot, buffer *letters) {
         letters->data[front] = 3 - letters->data[back];
         letters->data[back] = 3 - first;
     }
-    for (unsigned left = KMER_LENGTH; left--;) buffer_put_byte(letters, key >> 2 * left & 3);
+    for (unsigned left = KMER_LENGTH; left--;) rlz_buffer_put_byte(letters, key >> 2 * left & 3);
     walk(table, (kmer){key, turned}, letters, &summary);
     if (!is_worth_keeping(summary)) letters->size = start;
-    for (size_t i = start; i < letters->size; i++) letters->data[i] = (uint8_t)"ACGT"[letters->data[i]];
+    for (size_t i = start; i < letters->size; i++) letters->data[i] = (uint8_t) "ACGT"[letters->data[i]];
 }
 
-status assemble_contigs(kmer_table *table, buffer *letters) {
+rlz_status rlz_assemble_contigs(rlz_kmer_table *table, rlz_buffer *letters) {
     /* The commonest k-mers start first, so that errors find the true path already taken. */
     static const unsigned thresholds[] = {1024, 128, 24, 6, SOLID_COUNT};
     for (size_t tier = 0; table->slots && tier < sizeof thresholds / sizeof *thresholds; tier++)
         for (uint64_t *slot = table->slots; slot < table->slots + ((size_t)1 << table->bits); slot++)
             if ((*slot & (TAKEN | COUNT_MASK)) - thresholds[tier] < TAKEN - thresholds[tier])
                 add_contig(table, slot, letters);
-    kmer_table_free(table);
-    return buffer_status(letters);
+    rlz_kmer_table_free(table);
+    return rlz_buffer_status(letters);
 }
 
-static status collect_stretch(void *owner, const uint8_t *letters, uint32_t size) {
-    buffer_put(owner, letters, size);
-    return buffer_status(owner);
+static rlz_status collect_stretch(void *owner, const uint8_t *letters, uint32_t size) {
+    rlz_buffer_put(owner, letters, size);
+    return rlz_buffer_status(owner);
 }
 
-status collect_unplaced(read_batch *batch, const alignment *placed, buffer *letters) {
-    return visit_unplaced(batch, placed, (stretch_visitor){collect_stretch, letters, LEAST_COLLECTED, 0, true});
+rlz_status rlz_collect_unplaced(rlz_read_batch *batch, const rlz_alignment *placed, rlz_buffer *letters) {
+    return rlz_visit_unplaced(batch, placed, (rlz_stretch_visitor){collect_stretch, letters, LEAST_COLLECTED, 0, true});
 }
 
-void kmer_table_free(kmer_table *table) {
-    large_free(table->slots, table_size(table->bits));
-    *table = (kmer_table){.size_limit = table->size_limit};
+void rlz_kmer_table_free(rlz_kmer_table *table) {
+    rlz_large_free(table->slots, table_size(table->bits));
+    *table = (rlz_kmer_table){.size_limit = table->size_limit};
 }

@@ -10,16 +10,16 @@ typedef struct {
     size_t size_limit, used;
     unsigned bits;
     uint64_t *slots;
-} kmer_table;
+} rlz_kmer_table;
 
-status count_unplaced(kmer_table *table, read_batch *batch, const alignment *placed);
+rlz_status rlz_count_unplaced(rlz_kmer_table *table, rlz_read_batch *batch, const rlz_alignment *placed);
 
 /* Appends consensus contigs to `letters`, one after another. The table is spent afterwards. */
-status assemble_contigs(kmer_table *table, buffer *letters);
+rlz_status rlz_assemble_contigs(rlz_kmer_table *table, rlz_buffer *letters);
 
 /* Appends the unplaced stretches themselves, for coverage that is too thin or noisy to assemble. */
-status collect_unplaced(read_batch *batch, const alignment *placed, buffer *letters);
+rlz_status rlz_collect_unplaced(rlz_read_batch *batch, const rlz_alignment *placed, rlz_buffer *letters);
 
-void kmer_table_free(kmer_table *table);
+void rlz_kmer_table_free(rlz_kmer_table *table);
 
 #endif

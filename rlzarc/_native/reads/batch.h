@@ -6,77 +6,87 @@
 #include "core/bases.h"
 
 /* Limits of the format, for each file of a block. */
-#define MAXIMUM_BLOCK_READS (1u << 20)
-#define MAXIMUM_BLOCK_TEXT (1u << 27)
+#define RLZ_MAXIMUM_BLOCK_READS (1u << 20)
+#define RLZ_MAXIMUM_BLOCK_TEXT (1u << 27)
 
 typedef struct {
     uint32_t start, size;
-} span;
+} rlz_span;
 
 typedef struct {
-    span gap;   /* In `layout`: the text before the record that belongs to no record. */
-    span shape; /* In `layout`: how the record is cut into lines. Reads in a row share one. */
-    span name;  /* In `names`: the header line, without its first byte and its end. */
-    span bases; /* In `letters`, `marks` and `qualities`. */
-} read_entry;
+    rlz_span gap;   /* In `layout`: the text before the record that belongs to no record. */
+    rlz_span shape; /* In `layout`: how the record is cut into lines. Reads in a row share one. */
+    rlz_span name;  /* In `names`: the header line, without its first byte and its end. */
+    rlz_span bases; /* In `letters`, `marks` and `qualities`. */
+} rlz_read_entry;
 
 /* What the bases stream says about a base; the quality model uses it. */
-enum { MARK_MATCH, MARK_LITERAL, MARK_SUBSTITUTED, MARK_INSERTED, MARK_AFTER_DELETION, MARK_NOT_A_BASE, MARKS };
+enum {
+    RLZ_MARK_MATCH,
+    RLZ_MARK_LITERAL,
+    RLZ_MARK_SUBSTITUTED,
+    RLZ_MARK_INSERTED,
+    RLZ_MARK_AFTER_DELETION,
+    RLZ_MARK_NOT_A_BASE,
+    RLZ_MARKS
+};
 
 typedef struct {
     bool fasta;
     uint32_t text_size, base_count;
-    span last_gap; /* After the last record. */
-    buffer entries, layout, names, letters, marks, qualities;
-} read_file;
+    rlz_span last_gap; /* After the last record. */
+    rlz_buffer entries, layout, names, letters, marks, qualities;
+} rlz_read_file;
 
 /* Starts zeroed but for `file_count`, `interleaved` and `fasta`. */
 typedef struct {
     unsigned file_count;
     bool interleaved;
-    read_file files[2];
-} read_batch;
+    rlz_read_file files[2];
+} rlz_read_batch;
 
-static inline uint32_t read_count(const read_file *file) { return (uint32_t)(file->entries.size / sizeof(read_entry)); }
-
-static inline read_entry *entry_at(const read_file *file, size_t index) {
-    return (read_entry *)file->entries.data + index;
+static inline uint32_t rlz_read_count(const rlz_read_file *file) {
+    return (uint32_t)(file->entries.size / sizeof(rlz_read_entry));
 }
 
-static inline const uint8_t *span_data(const buffer *column, span part) {
+static inline rlz_read_entry *rlz_entry_at(const rlz_read_file *file, size_t index) {
+    return (rlz_read_entry *)file->entries.data + index;
+}
+
+static inline const uint8_t *rlz_span_data(const rlz_buffer *column, rlz_span part) {
     return part.size ? column->data + part.start : (const uint8_t *)"";
 }
 
-static inline bool span_equals(const buffer *column, span part, const uint8_t *data, size_t size) {
+static inline bool rlz_span_equals(const rlz_buffer *column, rlz_span part, const uint8_t *data, size_t size) {
     return part.size == size && (!size || !memcmp(column->data + part.start, data, size));
 }
 
 /* A fragment is a read and its mate, either of which may be missing. Names and bases go in this order. */
 typedef struct {
-    read_file *file;
-    read_entry *entry; /* NULL if the read is missing. */
-} read_handle;
+    rlz_read_file *file;
+    rlz_read_entry *entry; /* NULL if the read is missing. */
+} rlz_read_handle;
 
-static inline uint32_t fragment_count(const read_batch *batch) {
-    uint32_t count = read_count(&batch->files[0]);
-    return batch->interleaved ? (count + 1) / 2 : MAX(count, read_count(&batch->files[1]));
+static inline uint32_t rlz_fragment_count(const rlz_read_batch *batch) {
+    uint32_t count = rlz_read_count(&batch->files[0]);
+    return batch->interleaved ? (count + 1) / 2 : RLZ_MAX(count, rlz_read_count(&batch->files[1]));
 }
 
-static inline read_handle fragment_read(read_batch *batch, uint32_t fragment, unsigned mate) {
-    read_file *file = &batch->files[batch->interleaved ? 0 : mate];
+static inline rlz_read_handle rlz_fragment_read(rlz_read_batch *batch, uint32_t fragment, unsigned mate) {
+    rlz_read_file *file = &batch->files[batch->interleaved ? 0 : mate];
     uint32_t index = batch->interleaved ? 2 * fragment + mate : fragment;
-    return (read_handle){file, index < read_count(file) ? entry_at(file, index) : NULL};
+    return (rlz_read_handle){file, index < rlz_read_count(file) ? rlz_entry_at(file, index) : NULL};
 }
 
 /* The two-bit code of a letter in either case, with U as T. Other letters get some code too. */
-static inline unsigned letter_code(uint8_t letter) { return (letter >> 1 ^ letter >> 2) & 3; }
+static inline unsigned rlz_letter_code(uint8_t letter) { return (letter >> 1 ^ letter >> 2) & 3; }
 
 /* Makes `column` `size` zeros, with more after them for kernels that look ahead. */
-status column_allocate(buffer *column, size_t size);
+rlz_status rlz_column_allocate(rlz_buffer *column, size_t size);
 
 /* Replaces `packed` with the codes of `letters` and the slack that packed arrays need. */
-status pack_letters(buffer *packed, const uint8_t *letters, size_t count);
+rlz_status rlz_pack_letters(rlz_buffer *packed, const uint8_t *letters, size_t count);
 
-void batch_free(read_batch *batch);
+void rlz_batch_free(rlz_read_batch *batch);
 
 #endif

@@ -9,7 +9,7 @@ enum { SUBSTITUTION, INSERTION, DELETION, STOP, MATCH };
 #define EVENT_REVERSED 8
 #define HISTORY_SHIFT 4
 
-#define SITE_MASK ((1 << SITE_TABLE_BITS) - 1)
+#define SITE_MASK ((1 << RLZ_SITE_TABLE_BITS) - 1)
 #define FIRST_WINDOW 256
 #define LONGEST_RUN 32
 
@@ -17,37 +17,37 @@ enum { SUBSTITUTION, INSERTION, DELETION, STOP, MATCH };
 #define NOISY 4096
 
 typedef struct {
-    site start, end;
-    uint8_t codes[LARGEST_WINDOW];
+    rlz_site start, end;
+    uint8_t codes[RLZ_LARGEST_WINDOW];
 } window;
 
-static status fill_window(window *view, segment_source source, site start, uint32_t size, bool reversed) {
+static rlz_status fill_window(window *view, rlz_segment_source source, rlz_site start, uint32_t size, bool reversed) {
     view->start = start;
     view->end = start + size;
-    site low = reversed ? -view->end : start, high = low + size;
-    site first = MAX(low, 0), stop = MIN(high, (site)source.length);
+    rlz_site low = reversed ? -view->end : start, high = low + size;
+    rlz_site first = RLZ_MAX(low, 0), stop = RLZ_MIN(high, (rlz_site)source.length);
     memset(view->codes, 0, size);
-    if (first >= stop) return STATUS_OK;
+    if (first >= stop) return RLZ_OK;
 
     uint32_t count = (uint32_t)(stop - first);
     uint8_t *to = view->codes + (reversed ? high - stop : first - low);
     if (!source.reference) {
         const uint8_t *from = source.mate_codes + first;
         for (uint32_t i = 0; i < count; i++) to[i] = reversed ? 3 - from[count - 1 - i] : from[i];
-        return STATUS_OK;
+        return RLZ_OK;
     }
-    uint8_t packed[LARGEST_WINDOW / 4 + PACKED_SLACK];
-    memset(packed, 0, count / 4 + PACKED_SLACK);
-    TRY(source.reference->read(source.reference->owner, (uint64_t)first, count, packed));
-    if (reversed) bases_reverse_in_place(packed, 0, count);
+    uint8_t packed[RLZ_LARGEST_WINDOW / 4 + RLZ_PACKED_SLACK];
+    memset(packed, 0, count / 4 + RLZ_PACKED_SLACK);
+    RLZ_TRY(source.reference->read(source.reference->owner, (uint64_t)first, count, packed));
+    if (reversed) rlz_bases_reverse_in_place(packed, 0, count);
     uint32_t done = 0;
     for (; done + 8 <= count; done += 8) {
         uint64_t word = packed[done / 4] | (uint64_t)packed[done / 4 + 1] << 32;
         word |= word << 12;
-        store_word(to + done, (word | word << 6) & 0x0303030303030303ull);
+        rlz_store_word(to + done, (word | word << 6) & 0x0303030303030303ull);
     }
-    for (; done < count; done++) to[done] = (uint8_t)base_at(packed, done);
-    return STATUS_OK;
+    for (; done < count; done++) to[done] = (uint8_t)rlz_base_at(packed, done);
+    return RLZ_OK;
 }
 
 /* From 0, for a site with no edit so far, to 9: whether the last visit was an edit, whether several were, and
@@ -58,7 +58,7 @@ static inline unsigned site_class(unsigned seen, bool reversed) {
     return by_history[history] - !seen + 4 * applies;
 }
 
-static inline unsigned density_class(uint32_t density) { return MIN(top_bit(density >> 7 | 1), 7); }
+static inline unsigned density_class(uint32_t density) { return RLZ_MIN(rlz_top_bit(density >> 7 | 1), 7); }
 
 /* How many sites in a row, up to `limit`, had no edit in their last four visits. */
 static inline unsigned quiet_sites(const uint8_t *sites, size_t index, bool reversed, unsigned limit) {
@@ -69,53 +69,53 @@ static inline unsigned quiet_sites(const uint8_t *sites, size_t index, bool reve
         return count;
     }
     for (; count < limit; count += 8) {
-        uint64_t word =
-            reversed ? __builtin_bswap64(load_word(sites + index - count - 7)) : load_word(sites + index + count);
+        uint64_t word = reversed ? __builtin_bswap64(rlz_load_word(sites + index - count - 7))
+                                 : rlz_load_word(sites + index + count);
         word &= 0xf0f0f0f0f0f0f0f0ull;
-        if (word) return MIN(count + (unsigned)__builtin_ctzll(word) / 8, limit);
+        if (word) return RLZ_MIN(count + (unsigned)__builtin_ctzll(word) / 8, limit);
     }
     return limit;
 }
 
 /* How many of the next `limit` steps the encoder will take as matches. */
-static inline unsigned planned_matches(const read_state *read, const segment_script *script, const uint8_t *expected,
-                                       unsigned limit) {
+static inline unsigned planned_matches(const rlz_read_state *read, const rlz_segment_script *script,
+                                       const uint8_t *expected, unsigned limit) {
     const uint8_t *codes = read->codes + read->done, *marks = read->marks + read->done;
-    limit = MIN(limit, script->end - read->done);
-    if (script->indels != script->indels_end) limit = MIN(limit, *script->indels / 2 - read->done);
+    limit = RLZ_MIN(limit, script->end - read->done);
+    if (script->indels != script->indels_end) limit = RLZ_MIN(limit, *script->indels / 2 - read->done);
     unsigned count = 0;
-    while (count + 8 <= limit && load_word(codes + count) == load_word(expected + count)) count += 8;
-    while (count < limit && (codes[count] == expected[count] || marks[count] == MARK_NOT_A_BASE)) count++;
+    while (count + 8 <= limit && rlz_load_word(codes + count) == rlz_load_word(expected + count)) count += 8;
+    while (count < limit && (codes[count] == expected[count] || marks[count] == RLZ_MARK_NOT_A_BASE)) count++;
     return count;
 }
 
-static inline unsigned planned_edit(const read_state *read, segment_script *script) {
+static inline unsigned planned_edit(const rlz_read_state *read, rlz_segment_script *script) {
     if (read->done == script->end) return STOP;
     if (script->indels == script->indels_end || *script->indels / 2 != read->done) return SUBSTITUTION;
     return *script->indels++ % 2 ? DELETION : INSERTION;
 }
 
-static inline void put_base(read_state *read, unsigned code, unsigned mark) {
+static inline void put_base(rlz_read_state *read, unsigned code, unsigned mark) {
     read->codes[read->done] = (uint8_t)code;
-    read->marks[read->done] = (uint8_t)MAX(read->marks[read->done], mark);
+    read->marks[read->done] = (uint8_t)RLZ_MAX(read->marks[read->done], mark);
     read->done++;
 }
 
 /* The state of a segment. It is a copy, so that it can stay in registers while bytes are stored. */
 typedef struct {
-    coder stream;
-    read_state read;
-    segment_script script;
-    edit_model *model;
+    rlz_coder stream;
+    rlz_read_state read;
+    rlz_segment_script script;
+    rlz_edit_model *model;
     uint8_t *sites;
-    site at, likely_end;
+    rlz_site at, likely_end;
     bool reversed;
     unsigned last_step, last_code;
 } walker;
 
 static inline size_t site_index(const walker *walk) { return (walk->reversed ? ~walk->at : walk->at) & SITE_MASK; }
 
-static inline unsigned cycle_class(const walker *walk) { return MIN((walk->read.done + 32) / 64, 3); }
+static inline unsigned cycle_class(const walker *walk) { return RLZ_MIN((walk->read.done + 32) / 64, 3); }
 
 static inline unsigned place_class(const walker *walk, unsigned seen) {
     return walk->at == walk->likely_end ? 10 : site_class(seen, walk->reversed);
@@ -126,24 +126,24 @@ static inline unsigned recent_class(const walker *walk, unsigned expected) {
 }
 
 /* The number of steps that are coded at once from here, or 0. */
-ALWAYS_INLINE unsigned run_size(const walker *walk) {
+RLZ_ALWAYS_INLINE unsigned run_size(const walker *walk) {
     if (walk->read.density >= NOISY || walk->last_step != MATCH) return 0;
-    unsigned limit = MIN(LONGEST_RUN, walk->read.length - walk->read.done);
-    limit = (unsigned)MIN(limit, (uint64_t)walk->likely_end - (uint64_t)walk->at);
+    unsigned limit = RLZ_MIN(LONGEST_RUN, walk->read.length - walk->read.done);
+    limit = (unsigned)RLZ_MIN(limit, (uint64_t)walk->likely_end - (uint64_t)walk->at);
     return quiet_sites(walk->sites, site_index(walk), walk->reversed, limit);
 }
 
 /* Returns the number of matches, which is less than `size` if an edit follows. */
-ALWAYS_INLINE unsigned code_run(walker *walk, const uint8_t *expected, unsigned size) {
-    read_state *read = &walk->read;
-    unsigned count = is_decoding(&walk->stream) ? 0 : planned_matches(read, &walk->script, expected, size);
-    counter *clean = &walk->model->clean[top_bit(size)][density_class(read->density)][cycle_class(walk)];
-    if (code_bit(&walk->stream, clean, count == size)) {
+RLZ_ALWAYS_INLINE unsigned code_run(walker *walk, const uint8_t *expected, unsigned size) {
+    rlz_read_state *read = &walk->read;
+    unsigned count = rlz_is_decoding(&walk->stream) ? 0 : planned_matches(read, &walk->script, expected, size);
+    rlz_counter *clean = &walk->model->clean[rlz_top_bit(size)][density_class(read->density)][cycle_class(walk)];
+    if (rlz_code_bit(&walk->stream, clean, count == size)) {
         count = size;
     } else {
-        unsigned width = top_bit(2 * size - 1);
-        count = code_symbol(&walk->stream, walk->model->offsets[size - 1][!read->done], width, count);
-        count = MIN(count, size - 1);
+        unsigned width = rlz_top_bit(2 * size - 1);
+        count = rlz_code_symbol(&walk->stream, walk->model->offsets[size - 1][!read->done], width, count);
+        count = RLZ_MIN(count, size - 1);
     }
     memcpy(read->codes + read->done, expected, count);
     if (count) walk->last_code = expected[count - 1];
@@ -154,16 +154,16 @@ ALWAYS_INLINE unsigned code_run(walker *walk, const uint8_t *expected, unsigned 
 }
 
 /* Returns whether the step is a match. */
-ALWAYS_INLINE bool code_step(walker *walk, const uint8_t *expected) {
-    read_state *read = &walk->read;
+RLZ_ALWAYS_INLINE bool code_step(walker *walk, const uint8_t *expected) {
+    rlz_read_state *read = &walk->read;
     uint8_t *memory = &walk->sites[site_index(walk)];
     unsigned seen = *memory, code = *expected;
-    bool matches = !is_decoding(&walk->stream) && planned_matches(read, &walk->script, expected, 1);
-    counter *by_cycle =
+    bool matches = !rlz_is_decoding(&walk->stream) && planned_matches(read, &walk->script, expected, 1);
+    rlz_counter *by_cycle =
         walk->model->edited[place_class(walk, seen)][density_class(read->density)][recent_class(walk, code)];
-    if (code_bit(&walk->stream, &by_cycle[cycle_class(walk)], !matches)) return false;
+    if (rlz_code_bit(&walk->stream, &by_cycle[cycle_class(walk)], !matches)) return false;
     *memory = (uint8_t)((seen & 15) | (seen & 0x70) << 1);
-    put_base(read, code, walk->last_step == DELETION ? MARK_AFTER_DELETION : MARK_MATCH);
+    put_base(read, code, walk->last_step == DELETION ? RLZ_MARK_AFTER_DELETION : RLZ_MARK_MATCH);
     read->density -= read->density >> 6;
     walk->last_code = code;
     walk->last_step = MATCH;
@@ -171,21 +171,21 @@ ALWAYS_INLINE bool code_step(walker *walk, const uint8_t *expected) {
     return true;
 }
 
-ALWAYS_INLINE unsigned code_edit(walker *walk, unsigned expected) {
-    read_state *read = &walk->read;
-    edit_model *model = walk->model;
+RLZ_ALWAYS_INLINE unsigned code_edit(walker *walk, unsigned expected) {
+    rlz_read_state *read = &walk->read;
+    rlz_edit_model *model = walk->model;
     uint8_t *memory = &walk->sites[site_index(walk)];
     unsigned seen = *memory, event = seen & EVENT_MASK, flip = walk->reversed ? 3 : 0, code = read->codes[read->done];
-    counter *kinds =
+    rlz_counter *kinds =
         model->kinds[place_class(walk, seen)][event > 4 ? event - 3 : event > 0][recent_class(walk, expected)];
-    unsigned step =
-        code_symbol(&walk->stream, kinds, 2, is_decoding(&walk->stream) ? 0 : planned_edit(read, &walk->script));
+    unsigned step = rlz_code_symbol(&walk->stream, kinds, 2,
+                                    rlz_is_decoding(&walk->stream) ? 0 : planned_edit(read, &walk->script));
     if (step == SUBSTITUTION || step == INSERTION) {
         unsigned hint = event - 1 < 4 ? (event - 1) ^ flip : 4;
-        counter *tree =
+        rlz_counter *tree =
             step == SUBSTITUTION ? model->substitutes[expected][hint] : model->inserts[expected][walk->last_code];
-        walk->last_code = code_symbol(&walk->stream, tree, 2, code);
-        put_base(read, walk->last_code, step == SUBSTITUTION ? MARK_SUBSTITUTED : MARK_INSERTED);
+        walk->last_code = rlz_code_symbol(&walk->stream, tree, 2, code);
+        put_base(read, walk->last_code, step == SUBSTITUTION ? RLZ_MARK_SUBSTITUTED : RLZ_MARK_INSERTED);
     }
     event = step == SUBSTITUTION ? 1 + (walk->last_code ^ flip) : 4 + step;
     *memory = (uint8_t)(event | walk->reversed * EVENT_REVERSED | (seen & 0x70) << 1 | 1 << HISTORY_SHIFT);
@@ -195,31 +195,33 @@ ALWAYS_INLINE unsigned code_edit(walker *walk, unsigned expected) {
     return walk->last_step = step;
 }
 
-ALWAYS_INLINE status code_steps(walker *walk, segment_source source) {
+RLZ_ALWAYS_INLINE rlz_status code_steps(walker *walk, rlz_segment_source source) {
     window view;
     view.start = view.end = walk->at;
-    read_state *read = &walk->read;
+    rlz_read_state *read = &walk->read;
     for (uint32_t window_size = FIRST_WINDOW; read->done < read->length;) {
         unsigned size = run_size(walk);
-        if (walk->at + MAX(size, 1) > view.end) {
-            TRY(fill_window(&view, source, walk->at, MIN(window_size, read->length - read->done + 8), walk->reversed));
-            window_size = MIN(2 * window_size, LARGEST_WINDOW);
+        if (walk->at + RLZ_MAX(size, 1) > view.end) {
+            RLZ_TRY(fill_window(&view, source, walk->at, RLZ_MIN(window_size, read->length - read->done + 8),
+                                walk->reversed));
+            window_size = RLZ_MIN(2 * window_size, RLZ_LARGEST_WINDOW);
         }
         const uint8_t *expected = view.codes + (walk->at - view.start);
         if (size ? code_run(walk, expected, size) == size : code_step(walk, expected)) continue;
         unsigned step = code_edit(walk, view.codes[walk->at - view.start]);
         if (step == STOP) break;
-        if (step == DELETION && ++read->deletions > read->length) return STATUS_BAD_COUNT;
+        if (step == DELETION && ++read->deletions > read->length)
+            return RLZ_DAMAGE("a segment has more deletions than its read has bases");
     }
-    return STATUS_OK;
+    return RLZ_OK;
 }
 
-status code_segment(coder *stream, edit_model *model, read_state *read, segment_source source, site *at,
-                    site likely_end, segment_script script) {
+rlz_status rlz_code_segment(rlz_coder *stream, rlz_edit_model *model, rlz_read_state *read, rlz_segment_source source,
+                            rlz_site *at, rlz_site likely_end, rlz_segment_script script) {
     walker walk = {*stream, *read, script, model, model->sites[!source.reference], *at, likely_end, *at < 0, MATCH, 0};
     /* The same call twice, so that each direction is compiled without the other's branches. */
-    status result = is_decoding(&walk.stream) ? code_steps(&walk, source) : code_steps(&walk, source);
-    if (result == STATUS_OK && walk.read.done == read->done) result = STATUS_BAD_COUNT;
+    rlz_status result = rlz_is_decoding(&walk.stream) ? code_steps(&walk, source) : code_steps(&walk, source);
+    if (result == RLZ_OK && walk.read.done == read->done) result = RLZ_DAMAGE("a segment covers no bases");
     *stream = walk.stream;
     *read = walk.read;
     *at = walk.at;
@@ -228,27 +230,28 @@ status code_segment(coder *stream, edit_model *model, read_state *read, segment_
 
 /* Adapters and other recurring literals are learnt at first sight: `followers` holds, for the last few
  * literals, the base that followed them and how often in a row it did. */
-void code_literals(coder *shared, edit_model *model, read_state *read, uint32_t count) {
-    coder stream = *shared;
+void rlz_code_literals(rlz_coder *shared, rlz_edit_model *model, rlz_read_state *read, uint32_t count) {
+    rlz_coder stream = *shared;
     uint8_t *codes = read->codes, *marks = read->marks;
     unsigned context = 1, hits = 0;
     for (uint32_t i = read->done, end = i + count; i < end; i++) {
-        if (marks[i] == MARK_NOT_A_BASE) {
+        if (marks[i] == RLZ_MARK_NOT_A_BASE) {
             codes[i] = 0;
             continue;
         }
         uint8_t *follower = &model->followers[context];
         unsigned guess = *follower & 3, confidence = *follower >> 2;
         unsigned streak = (unsigned)__builtin_ctz(~hits | 1 << 9) / 3;
-        unsigned code = code_symbol(&stream, model->literals[*follower][streak][context & 15], 2, codes[i]);
+        unsigned code = rlz_code_symbol(&stream, model->literals[*follower][streak][context & 15], 2, codes[i]);
         bool hit = code == guess && confidence;
-        confidence = hit ? MIN(confidence + 1, 3) : MAX(confidence, 2) - 1;
+        confidence = hit ? RLZ_MIN(confidence + 1, 3) : RLZ_MAX(confidence, 2) - 1;
         *follower = (uint8_t)(confidence << 2 | (confidence > 1 ? guess : code));
         hits = 2 * hits + hit;
         context = context << 2 | code;
-        if (context >> 2 * LITERAL_ORDER) context = (context & ((1 << 2 * LITERAL_ORDER) - 1)) | 1 << 2 * LITERAL_ORDER;
+        if (context >> 2 * RLZ_LITERAL_ORDER)
+            context = (context & ((1 << 2 * RLZ_LITERAL_ORDER) - 1)) | 1 << 2 * RLZ_LITERAL_ORDER;
         codes[i] = (uint8_t)code;
-        marks[i] = MARK_LITERAL;
+        marks[i] = RLZ_MARK_LITERAL;
     }
     read->done += count;
     *shared = stream;

@@ -1,48 +1,48 @@
 cdef extern from "reads/parse.h" nogil:
-    ctypedef struct read_input:
+    ctypedef struct rlz_read_input:
         const uint8_t *next
         const uint8_t *end
         bint complete, starved
         uint64_t first_broken_line
-    status parse_reads(read_batch *batch, read_input **inputs, uint32_t target)
+    rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input **inputs, uint32_t target)
 
 cdef extern from "reads/assemble.h" nogil:
-    ctypedef struct reference_index:
+    ctypedef struct rlz_reference_index:
         size_t table_limit
         uint64_t origin, length
-    status index_append(reference_index *index, const uint8_t *packed, uint64_t count)
-    status index_update(reference_index *index)
-    void index_free(reference_index *index)
+    rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t count)
+    rlz_status rlz_index_update(rlz_reference_index *index)
+    void rlz_index_free(rlz_reference_index *index)
 
-    ctypedef struct alignment:
+    ctypedef struct rlz_alignment:
         uint64_t frontier, unplaced
-    status align_batch(read_batch *batch, const reference_index *index, alignment *placed)
-    void alignment_free(alignment *placed)
+    rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *index, rlz_alignment *placed)
+    void rlz_alignment_free(rlz_alignment *placed)
 
-    ctypedef struct kmer_table:
+    ctypedef struct rlz_kmer_table:
         size_t size_limit
-    status count_unplaced(kmer_table *table, read_batch *batch, const alignment *placed)
-    status assemble_contigs(kmer_table *table, buffer *letters)
-    status collect_unplaced(read_batch *batch, const alignment *placed, buffer *letters)
-    void kmer_table_free(kmer_table *table)
+    rlz_status rlz_count_unplaced(rlz_kmer_table *table, rlz_read_batch *batch, const rlz_alignment *placed)
+    rlz_status rlz_assemble_contigs(rlz_kmer_table *table, rlz_buffer *letters)
+    rlz_status rlz_collect_unplaced(rlz_read_batch *batch, const rlz_alignment *placed, rlz_buffer *letters)
+    void rlz_kmer_table_free(rlz_kmer_table *table)
 
 cdef extern from "reads/names.h" nogil:
-    status encode_names(read_batch *batch, buffer *out)
+    rlz_status rlz_encode_names(rlz_read_batch *batch, rlz_buffer *out)
 
 cdef extern from "reads/sequences.h" nogil:
-    status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index,
-                            buffer *out)
+    rlz_status rlz_encode_sequences(rlz_read_batch *batch, const rlz_alignment *placed, const rlz_reference_index *index,
+                            rlz_buffer *out)
 
 cdef extern from "reads/qualities.h" nogil:
-    ctypedef enum quality_model:
+    ctypedef enum rlz_quality_model:
         pass
-    status encode_qualities(read_file *file, bint interleaved, quality_model model, buffer *out)
+    rlz_status rlz_encode_qualities(rlz_read_file *file, bint interleaved, rlz_quality_model model, rlz_buffer *out)
 
 
 cdef class ReadInput:
     """The text of one file that the parser has yet to take."""
 
-    cdef read_input value
+    cdef rlz_read_input value
     cdef bytes text
 
     @property
@@ -66,7 +66,7 @@ cdef class ReadInput:
 cdef class SeedIndex:
     """A copy of the reference from `origin` on."""
 
-    cdef reference_index value
+    cdef rlz_reference_index value
     cdef unsigned readers
 
     cdef int require_idle(self) except -1:
@@ -79,7 +79,7 @@ cdef class SeedIndex:
         self.value.table_limit = table_limit
 
     def __dealloc__(self):
-        index_free(&self.value)
+        rlz_index_free(&self.value)
 
     def __len__(self):
         return self.value.length
@@ -89,24 +89,24 @@ cdef class SeedIndex:
         return self.value.origin
 
     def append(self, bytes packed not None, uint64_t count):
-        if <size_t> len(packed) < packed_size(count):
+        if <size_t> len(packed) < rlz_packed_size(count):
             raise ValueError("fewer packed bases than their count")
         self.require_idle()
-        cdef bytes padded = packed + bytes(PACKED_SLACK)
-        check(index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), count))
+        cdef bytes padded = packed + bytes(RLZ_PACKED_SLACK)
+        check(rlz_index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), count))
 
     def update(self):
         self.require_idle()
         with nogil:
-            code = index_update(&self.value)
+            code = rlz_index_update(&self.value)
         check(code)
 
 
 cdef class ReadBatch:
     """The reads of one block on their way in. Only `encode_names` may run beside another of its methods."""
 
-    cdef read_batch value
-    cdef alignment placed
+    cdef rlz_read_batch value
+    cdef rlz_alignment placed
 
     def __cinit__(self, fasta, bint interleaved):
         if len(fasta) not in (1, 2) or (interleaved and len(fasta) == 2):
@@ -117,12 +117,12 @@ cdef class ReadBatch:
             self.value.files[i].fasta = flag
 
     def __dealloc__(self):
-        batch_free(&self.value)
-        alignment_free(&self.placed)
+        rlz_batch_free(&self.value)
+        rlz_alignment_free(&self.placed)
 
     @property
     def read_counts(self):
-        return tuple([read_count(&self.value.files[i]) for i in range(self.value.file_count)])
+        return tuple([rlz_read_count(&self.value.files[i]) for i in range(self.value.file_count)])
 
     @property
     def text_sizes(self):
@@ -137,17 +137,17 @@ cdef class ReadBatch:
         return self.placed.unplaced
 
     def parse(self, inputs, uint32_t target):
-        cdef read_input *pointers[2]
+        cdef rlz_read_input *pointers[2]
         for i in range(self.value.file_count):
             pointers[i] = &(<ReadInput?> inputs[i]).value
         with nogil:
-            code = parse_reads(&self.value, pointers, target)
+            code = rlz_parse_reads(&self.value, pointers, target)
         check(code)
 
     def align(self, SeedIndex index not None):
         index.readers += 1
         with nogil:
-            code = align_batch(&self.value, &index.value, &self.placed)
+            code = rlz_align_batch(&self.value, &index.value, &self.placed)
         index.readers -= 1
         check(code)
 
@@ -158,7 +158,7 @@ cdef class ReadBatch:
     def encode_names(self):
         cdef Output out = Output()
         with nogil:
-            code = encode_names(&self.value, &out.value)
+            code = rlz_encode_names(&self.value, &out.value)
         check(code)
         return out.take()
 
@@ -166,7 +166,7 @@ cdef class ReadBatch:
         cdef Output out = Output()
         index.readers += 1
         with nogil:
-            code = encode_sequences(&self.value, &self.placed, &index.value, &out.value)
+            code = rlz_encode_sequences(&self.value, &self.placed, &index.value, &out.value)
         index.readers -= 1
         check(code)
         return out.take()
@@ -175,39 +175,39 @@ cdef class ReadBatch:
         if mate >= self.value.file_count:
             raise IndexError(mate)
         cdef Output out = Output()
-        cdef read_file *file = &self.value.files[mate]
+        cdef rlz_read_file *file = &self.value.files[mate]
         with nogil:
-            code = encode_qualities(file, self.value.interleaved, <quality_model> model, &out.value)
+            code = rlz_encode_qualities(file, self.value.interleaved, <rlz_quality_model> model, &out.value)
         check(code)
         return out.take()
 
 
 cdef tuple packed_with_count(Output letters):
     cdef Output packed = Output()
-    check(pack_letters(&packed.value, letters.value.data, letters.value.size))
+    check(rlz_pack_letters(&packed.value, letters.value.data, letters.value.size))
     return packed.take(), letters.value.size
 
 
 cdef class Assembler:
     """Makes contigs from the bases that `ReadBatch.align` left unplaced."""
 
-    cdef kmer_table table
+    cdef rlz_kmer_table table
 
     def __cinit__(self, size_t size_limit):
         self.table.size_limit = size_limit
 
     def __dealloc__(self):
-        kmer_table_free(&self.table)
+        rlz_kmer_table_free(&self.table)
 
     def add(self, ReadBatch batch not None):
         with nogil:
-            code = count_unplaced(&self.table, &batch.value, &batch.placed)
+            code = rlz_count_unplaced(&self.table, &batch.value, &batch.placed)
         check(code)
 
     def finish(self):
         cdef Output letters = Output()
         with nogil:
-            code = assemble_contigs(&self.table, &letters.value)
+            code = rlz_assemble_contigs(&self.table, &letters.value)
         check(code)
         return packed_with_count(letters)
 
@@ -215,6 +215,6 @@ cdef class Assembler:
 def unplaced_bases(ReadBatch batch not None):
     cdef Output letters = Output()
     with nogil:
-        code = collect_unplaced(&batch.value, &batch.placed, &letters.value)
+        code = rlz_collect_unplaced(&batch.value, &batch.placed, &letters.value)
     check(code)
     return packed_with_count(letters)

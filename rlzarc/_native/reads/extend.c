@@ -9,7 +9,7 @@
 #define UNREACHED (-PIECE_BASES)
 
 typedef struct {
-    uint8_t read[PIECE_BASES / 4 + PACKED_SLACK], source[(PIECE_BASES + PIECE_EDITS) / 4 + 1 + PACKED_SLACK];
+    uint8_t read[PIECE_BASES / 4 + RLZ_PACKED_SLACK], source[(PIECE_BASES + PIECE_EDITS) / 4 + 1 + RLZ_PACKED_SLACK];
     int read_size, source_size;
     bool ends_read;
     /* How far into the read so many edits get on each diagonal (source offset less read offset). */
@@ -22,27 +22,27 @@ typedef struct {
 
 static int16_t *front(piece *work, int edits) { return work->reach[edits] + PIECE_EDITS + 3; }
 
-static int load(uint8_t *to, stretch from, uint64_t done, uint64_t limit) {
-    uint64_t size = MIN(from.size - done, limit);
-    site start = from.start + (site)done;
+static int load(uint8_t *to, rlz_stretch from, uint64_t done, uint64_t limit) {
+    uint64_t size = RLZ_MIN(from.size - done, limit);
+    rlz_site start = from.start + (rlz_site)done;
     if (start >= 0)
-        bases_copy(to, 0, from.packed, (uint64_t)start, size);
+        rlz_bases_copy(to, 0, from.packed, (uint64_t)start, size);
     else
-        bases_copy_reversed(to, 0, from.packed, (uint64_t)-start - size, size);
+        rlz_bases_copy_reversed(to, 0, from.packed, (uint64_t)-start - size, size);
     return (int)size;
 }
 
 /* 28 bases are left in a word after any shift. */
 static inline int slide(const piece *work, int reach, int diagonal) {
-    int limit = MIN(work->read_size, work->source_size - diagonal);
+    int limit = RLZ_MIN(work->read_size, work->source_size - diagonal);
     if (reach < 0 || reach > limit) return UNREACHED;
     for (;;) {
         unsigned here = (unsigned)reach, there = (unsigned)(reach + diagonal);
-        uint64_t difference =
-            load_word(work->read + here / 4) >> here % 4 * 2 ^ load_word(work->source + there / 4) >> there % 4 * 2;
+        uint64_t difference = rlz_load_word(work->read + here / 4) >> here % 4 * 2 ^
+                              rlz_load_word(work->source + there / 4) >> there % 4 * 2;
         int equal = __builtin_ctzll(difference | 1ull << 56) / 2;
         reach += equal;
-        if (equal < 28 || reach >= limit) return MIN(reach, limit);
+        if (equal < 28 || reach >= limit) return RLZ_MIN(reach, limit);
     }
 }
 
@@ -57,11 +57,11 @@ static endpoint search(piece *work, int edit_cost, bool *unfinished) {
         if (!edits) furthest = now[0] = (int16_t)slide(work, 0, 0);
         for (int diagonal = low; edits && diagonal <= high; diagonal++) {
             const int16_t *before = front(work, edits - 1) + diagonal;
-            int reach = slide(work, MAX(MAX(before[0], before[1]) + 1, before[-1]), diagonal);
+            int reach = slide(work, RLZ_MAX(RLZ_MAX(before[0], before[1]) + 1, before[-1]), diagonal);
             now[diagonal] = (int16_t)reach;
             /* Among equals, the diagonal nearest to the first has the fewest indels. */
             if (reach + (diagonal <= 0) > furthest) leader = diagonal;
-            furthest = MAX(furthest, reach);
+            furthest = RLZ_MAX(furthest, reach);
         }
         bool at_end = furthest == work->read_size;
         /* Reaching the end of the read saves saying where the alignment stops. */
@@ -82,8 +82,8 @@ static endpoint search(piece *work, int edit_cost, bool *unfinished) {
     return best;
 }
 
-static void trace_back(piece *work, endpoint end, uint32_t offset, buffer *indels) {
-    indel found[PIECE_EDITS];
+static void trace_back(piece *work, endpoint end, uint32_t offset, rlz_buffer *indels) {
+    rlz_indel found[PIECE_EDITS];
     size_t first = PIECE_EDITS;
     for (int edits = end.edits, diagonal = end.diagonal; edits; edits--) {
         const int16_t *before = front(work, edits - 1) + diagonal;
@@ -92,14 +92,14 @@ static void trace_back(piece *work, endpoint end, uint32_t offset, buffer *indel
         found[--first] = 2 * (offset + (uint32_t)before[deleted ? -1 : 1]) + deleted;
         diagonal += deleted ? -1 : 1;
     }
-    buffer_put(indels, found + first, (PIECE_EDITS - first) * sizeof(indel));
+    rlz_buffer_put(indels, found + first, (PIECE_EDITS - first) * sizeof(rlz_indel));
 }
 
-extension extend_match(stretch read, stretch source, int edit_cost, buffer *indels) {
+rlz_extension rlz_extend_match(rlz_stretch read, rlz_stretch source, int edit_cost, rlz_buffer *indels) {
     piece work;
     memset(work.read, 0, sizeof work.read);
     memset(work.source, 0, sizeof work.source);
-    extension total = {0};
+    rlz_extension total = {0};
     for (bool more = true; more && total.read_size < read.size && total.source_size < source.size;) {
         work.read_size = load(work.read, read, total.read_size, PIECE_BASES);
         work.source_size = load(work.source, source, total.source_size, (uint64_t)work.read_size + PIECE_EDITS);

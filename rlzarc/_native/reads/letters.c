@@ -4,7 +4,7 @@
 
 static bool is_lower(uint8_t letter) { return letter >= 'a' && letter <= 'z'; }
 
-static bool is_plain(const read_letters *read) {
+static bool is_plain(const rlz_read_letters *read) {
     uint8_t others = 0;
     for (uint32_t i = 0; i < read->length; i++) {
         uint8_t letter = read->letters[i];
@@ -13,7 +13,7 @@ static bool is_plain(const read_letters *read) {
     return !others;
 }
 
-static bool is_rna(const read_letters *read) {
+static bool is_rna(const rlz_read_letters *read) {
     int64_t surplus = 0;
     for (uint32_t i = 0; i < read->length; i++)
         surplus += ((read->letters[i] | CASE_BIT) == 'u') - ((read->letters[i] | CASE_BIT) == 't');
@@ -21,51 +21,55 @@ static bool is_rna(const read_letters *read) {
 }
 
 /* What the encoder makes runs of: the symbol, or 0 for lower case, or -1 for a letter in no run. */
-static int run_key(const read_letters *read, uint32_t position, bool of_case) {
+static int run_key(const rlz_read_letters *read, uint32_t position, bool of_case) {
     uint8_t letter = read->letters[position];
     if (of_case) return is_lower(letter) ? 0 : -1;
     if (is_lower(letter)) letter -= CASE_BIT;
     return letter == 'A' || letter == 'C' || letter == 'G' || letter == (read->rna ? 'U' : 'T') ? -1 : letter;
 }
 
-static status code_runs(coder *stream, tally_table *tallies, letter_model *model, read_letters *read, bool of_case) {
-    run_model *runs = of_case ? &model->lower_case : &model->others;
-    unsigned salt = FIRST_LETTER_SALT + 2 * of_case;
+static rlz_status code_runs(rlz_coder *stream, rlz_tally_table *tallies, rlz_letter_model *model,
+                            rlz_read_letters *read, bool of_case) {
+    rlz_run_model *runs = of_case ? &model->lower_case : &model->others;
+    unsigned salt = RLZ_FIRST_LETTER_SALT + 2 * of_case;
     for (uint32_t done = 0, count = 0; done < read->length; count++) {
         uint64_t start = done, end = done;
         int key = 0;
-        if (!is_decoding(stream)) {
+        if (!rlz_is_decoding(stream)) {
             while (start < read->length && (key = run_key(read, (uint32_t)start, of_case)) < 0) start++;
             for (end = start; end < read->length && run_key(read, (uint32_t)end, of_case) == key;) end++;
         }
-        if (!code_bit(stream, &runs->more[MIN(count, 2)], start < read->length)) break;
+        if (!rlz_code_bit(stream, &runs->more[RLZ_MIN(count, 2)], start < read->length)) break;
         uint64_t size = end == read->length ? 0 : end - start;
-        start = done + code_number(stream, tallies, &runs->gap, salt, start - done);
-        size = code_number(stream, tallies, &runs->size, salt + 1, size);
-        if (start >= read->length || size > read->length - start) return STATUS_BAD_COUNT;
+        start = done + rlz_code_number(stream, tallies, &runs->gap, salt, start - done);
+        size = rlz_code_number(stream, tallies, &runs->size, salt + 1, size);
+        if (start >= read->length || size > read->length - start)
+            return RLZ_DAMAGE("a run of letters passes the end of its read");
         if (!size) size = read->length - start;
-        uint8_t bits = of_case ? CASE_BIT : (uint8_t)code_symbol(stream, model->symbols, 8, (unsigned)key);
-        if (!of_case) memset(read->marks + start, MARK_NOT_A_BASE, size);
-        for (uint64_t i = start; is_decoding(stream) && i < start + size; i++) read->letters[i] |= bits;
+        uint8_t bits = of_case ? CASE_BIT : (uint8_t)rlz_code_symbol(stream, model->symbols, 8, (unsigned)key);
+        if (!of_case) memset(read->marks + start, RLZ_MARK_NOT_A_BASE, size);
+        for (uint64_t i = start; rlz_is_decoding(stream) && i < start + size; i++) read->letters[i] |= bits;
         done = (uint32_t)(start + size);
     }
-    return STATUS_OK;
+    return RLZ_OK;
 }
 
-status code_letters(coder *stream, tally_table *tallies, letter_model *model, read_letters *read) {
+rlz_status rlz_code_letters(rlz_coder *stream, rlz_tally_table *tallies, rlz_letter_model *model,
+                            rlz_read_letters *read) {
     read->rna = false;
-    model->was_plain = code_bit(stream, &model->plain[model->was_plain], !is_decoding(stream) && is_plain(read));
-    if (model->was_plain) return STATUS_OK;
-    read->rna = code_bit(stream, &model->rna, !is_decoding(stream) && is_rna(read));
-    TRY(code_runs(stream, tallies, model, read, true));
+    model->was_plain =
+        rlz_code_bit(stream, &model->plain[model->was_plain], !rlz_is_decoding(stream) && is_plain(read));
+    if (model->was_plain) return RLZ_OK;
+    read->rna = rlz_code_bit(stream, &model->rna, !rlz_is_decoding(stream) && is_rna(read));
+    RLZ_TRY(code_runs(stream, tallies, model, read, true));
     return code_runs(stream, tallies, model, read, false);
 }
 
-void spell_bases(const read_letters *read, const uint8_t *codes) {
+void rlz_spell_bases(const rlz_read_letters *read, const uint8_t *codes) {
     uint8_t *restrict letters = read->letters;
     const uint8_t *marks = read->marks, last = read->rna ? 'U' : 'T';
     for (uint32_t i = 0, length = read->length; i < length; i++) {
         uint8_t code = codes[i], letter = code & 2 ? (code & 1 ? last : 'G') : (code & 1 ? 'C' : 'A');
-        letters[i] |= marks[i] == MARK_NOT_A_BASE ? 0 : letter;
+        letters[i] |= marks[i] == RLZ_MARK_NOT_A_BASE ? 0 : letter;
     }
 }

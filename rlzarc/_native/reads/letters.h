@@ -7,30 +7,31 @@
 #include "reads/coder.h"
 
 /* Salts of the tally table from this one on are the letter model's. */
-#define FIRST_LETTER_SALT 32
+#define RLZ_FIRST_LETTER_SALT 32
 
 typedef struct {
-    counter more[3];
-    number_model gap, size;
-} run_model;
+    rlz_counter more[3];
+    rlz_number_model gap, size;
+} rlz_run_model;
 
 /* Starts zeroed. */
 typedef struct {
     bool was_plain;
-    counter plain[2], rna, symbols[256];
-    run_model lower_case, others;
-} letter_model;
+    rlz_counter plain[2], rna, symbols[256];
+    rlz_run_model lower_case, others;
+} rlz_letter_model;
 
 typedef struct {
     uint8_t *letters, *marks; /* A decoder's start as zeros. */
     uint32_t length;
     bool rna;
-} read_letters;
+} rlz_read_letters;
 
-/* Gives the other symbols MARK_NOT_A_BASE. A decoder gets them in `letters`, and the case bit of all. */
-status code_letters(coder *stream, tally_table *tallies, letter_model *model, read_letters *read);
+/* Gives the other symbols RLZ_MARK_NOT_A_BASE. A decoder gets them in `letters`, and the case bit of all. */
+rlz_status rlz_code_letters(rlz_coder *stream, rlz_tally_table *tallies, rlz_letter_model *model,
+                            rlz_read_letters *read);
 
 /* Completes a decoder's letters. */
-void spell_bases(const read_letters *read, const uint8_t *codes);
+void rlz_spell_bases(const rlz_read_letters *read, const uint8_t *codes);
 
 #endif

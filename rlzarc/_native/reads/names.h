@@ -4,9 +4,9 @@
 
 #include "reads/batch.h"
 
-status encode_names(read_batch *batch, buffer *out);
+rlz_status rlz_encode_names(rlz_read_batch *batch, rlz_buffer *out);
 
 /* `batch` is empty but for `file_count` and each `text_size`, which bounds what is allocated. */
-status decode_names(read_batch *batch, const uint32_t read_counts[2], cursor payload);
+rlz_status rlz_decode_names(rlz_read_batch *batch, const uint32_t read_counts[2], rlz_cursor payload);
 
 #endif

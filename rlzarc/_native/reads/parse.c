@@ -28,9 +28,9 @@ static const uint8_t *after(line text) { return text.start + text.size + text.en
 
 static line line_at(const uint8_t *start, const uint8_t *end) {
     const uint8_t *feed = start == end ? NULL : memchr(start, '\n', (size_t)(end - start));
-    if (!feed) return (line){start, (size_t)(end - start), ENDING_NONE};
+    if (!feed) return (line){start, (size_t)(end - start), RLZ_ENDING_NONE};
     bool carriage_return = feed > start && feed[-1] == '\r';
-    return (line){start, (size_t)(feed - start) - carriage_return, carriage_return ? ENDING_CRLF : ENDING_LF};
+    return (line){start, (size_t)(feed - start) - carriage_return, carriage_return ? RLZ_ENDING_CRLF : RLZ_ENDING_LF};
 }
 
 static bool is_visible(line text) {
@@ -81,10 +81,10 @@ static outcome scan_fastq(const uint8_t *end, bool complete, record *found) {
     return qualities->symbols == bases->symbols ? FOUND : BROKEN;
 }
 
-static outcome scan_record(const read_input *input, bool fasta, record *found) {
+static outcome scan_record(const rlz_read_input *input, bool fasta, record *found) {
     if (input->inside_line || *input->next != (fasta ? '>' : '@')) return BROKEN;
-    bool cut = (size_t)(input->end - input->next) > MAXIMUM_RECORD_TEXT, complete = input->complete && !cut;
-    const uint8_t *end = cut ? input->next + MAXIMUM_RECORD_TEXT : input->end;
+    bool cut = (size_t)(input->end - input->next) > RLZ_MAXIMUM_RECORD_TEXT, complete = input->complete && !cut;
+    const uint8_t *end = cut ? input->next + RLZ_MAXIMUM_RECORD_TEXT : input->end;
     *found = (record){.header = line_at(input->next, end)};
     found->bases.start = found->bases.end = after(found->header);
     outcome result = fasta ? scan_fasta(end, complete, found) : scan_fastq(end, complete, found);
@@ -92,12 +92,12 @@ static outcome scan_record(const read_input *input, bool fasta, record *found) {
 }
 
 /* Moves the rest of a line, or `room` bytes of it, into the open gap. */
-static void take_junk(read_file *file, read_input *input, size_t room) {
+static void take_junk(rlz_read_file *file, rlz_read_input *input, size_t room) {
     size_t left = (size_t)(input->end - input->next), size;
     if (!input->inside_line && left >= 3 && !memcmp(input->next, BYTE_ORDER_MARK, 3)) {
         size = 3;
     } else {
-        line text = line_at(input->next, input->next + MIN(left, room));
+        line text = line_at(input->next, input->next + RLZ_MIN(left, room));
         size = text.size + text.ending;
         for (size_t i = 0; i < text.size && !input->first_broken_line; i++)
             if (!memchr(" \t\r", text.start[i], 3)) input->first_broken_line = input->lines + 1;
@@ -105,14 +105,14 @@ static void take_junk(read_file *file, read_input *input, size_t room) {
         input->lines += !input->inside_line;
     }
     if (!file->last_gap.size) file->last_gap.start = (uint32_t)file->layout.size;
-    buffer_put(&file->layout, input->next, size);
+    rlz_buffer_put(&file->layout, input->next, size);
     file->last_gap.size += (uint32_t)size;
     file->text_size += (uint32_t)size;
     input->next += size;
 }
 
 /* Passes over junk to the next record. BROKEN means that the junk goes on, past `limit` bytes of text. */
-static outcome find_record(read_file *file, read_input *input, uint32_t limit, record *found) {
+static outcome find_record(rlz_read_file *file, rlz_read_input *input, uint32_t limit, record *found) {
     for (;;) {
         if (!input->complete && input->end - input->next < 3) return NEEDS_MORE;
         if (input->next == input->end) return ABSENT;
@@ -135,7 +135,7 @@ static bool is_regular(field lines, size_t width) {
 }
 
 /* Appends the symbols to `column`, and the description of their lines to `shape`. */
-static void take_field(field lines, read_input *input, uint64_t *width, buffer *column, buffer *shape) {
+static void take_field(field lines, rlz_read_input *input, uint64_t *width, rlz_buffer *column, rlz_buffer *shape) {
     line first = line_at(lines.start, lines.end);
     bool single = first.size && after(first) == lines.end, regular = single || is_regular(lines, first.size);
     /* A short read keeps the width of those before it, and so their shape. */
@@ -143,70 +143,70 @@ static void take_field(field lines, read_input *input, uint64_t *width, buffer *
     if (single && first.size > *width) *width = 0;
     for (const uint8_t *next = lines.start; next < lines.end;) {
         line text = next == lines.start ? first : line_at(next, lines.end);
-        buffer_put(column, text.start, text.size);
-        if (!regular) buffer_put_varint(shape, 4 * text.size + text.ending);
-        input->lines += text.ending != ENDING_NONE;
+        rlz_buffer_put(column, text.start, text.size);
+        if (!regular) rlz_buffer_put_varint(shape, 4 * text.size + text.ending);
+        input->lines += text.ending != RLZ_ENDING_NONE;
         next = after(text);
     }
-    buffer_put_varint(shape, 0);
-    buffer_put_varint(shape, regular ? 4 * *width + first.ending : 0);
+    rlz_buffer_put_varint(shape, 0);
+    rlz_buffer_put_varint(shape, regular ? 4 * *width + first.ending : 0);
 }
 
-static void take_plus(const record *found, buffer *shape) {
+static void take_plus(const record *found, rlz_buffer *shape) {
     line plus = found->plus;
     bool repeats = plus.size == found->header.size && !memcmp(plus.start + 1, found->header.start + 1, plus.size - 1);
-    unsigned kind = plus.size == 1 ? PLUS_BARE : repeats ? PLUS_NAME : PLUS_OWN_TEXT;
-    buffer_put_varint(shape, 4 * kind + plus.ending);
-    if (kind != PLUS_OWN_TEXT) return;
-    buffer_put_varint(shape, plus.size - 1);
-    buffer_put(shape, plus.start + 1, plus.size - 1);
+    unsigned kind = plus.size == 1 ? RLZ_PLUS_BARE : repeats ? RLZ_PLUS_NAME : RLZ_PLUS_OWN_TEXT;
+    rlz_buffer_put_varint(shape, 4 * kind + plus.ending);
+    if (kind != RLZ_PLUS_OWN_TEXT) return;
+    rlz_buffer_put_varint(shape, plus.size - 1);
+    rlz_buffer_put(shape, plus.start + 1, plus.size - 1);
 }
 
-static void take_record(read_file *file, read_input *input, const record *found) {
-    buffer *layout = &file->layout;
-    read_entry entry = {
+static void take_record(rlz_read_file *file, rlz_read_input *input, const record *found) {
+    rlz_buffer *layout = &file->layout;
+    rlz_read_entry entry = {
         .gap = file->last_gap,
         .shape = {(uint32_t)layout->size, 0},
         .name = {(uint32_t)file->names.size, (uint32_t)found->header.size - 1},
         .bases = {file->base_count, (uint32_t)found->bases.symbols},
     };
-    buffer_put(&file->names, found->header.start + 1, entry.name.size);
-    buffer_put_varint(layout, found->header.ending);
+    rlz_buffer_put(&file->names, found->header.start + 1, entry.name.size);
+    rlz_buffer_put_varint(layout, found->header.ending);
     take_field(found->bases, input, &input->widths[0], &file->letters, layout);
     if (!file->fasta) {
         take_plus(found, layout);
         take_field(found->qualities, input, &input->widths[1], &file->qualities, layout);
     }
     entry.shape.size = (uint32_t)layout->size - entry.shape.start;
-    if (read_count(file)) {
-        span before = entry_at(file, read_count(file) - 1)->shape;
-        if (span_equals(layout, before, span_data(layout, entry.shape), entry.shape.size)) {
+    if (rlz_read_count(file)) {
+        rlz_span before = rlz_entry_at(file, rlz_read_count(file) - 1)->shape;
+        if (rlz_span_equals(layout, before, rlz_span_data(layout, entry.shape), entry.shape.size)) {
             layout->size = entry.shape.start;
             entry.shape = before;
         }
     }
-    buffer_put(&file->entries, &entry, sizeof entry);
-    file->last_gap = (span){0, 0};
+    rlz_buffer_put(&file->entries, &entry, sizeof entry);
+    file->last_gap = (rlz_span){0, 0};
     file->base_count += entry.bases.size;
     file->text_size += (uint32_t)(found->end - input->next);
     input->lines += file->fasta ? 1 : 2;
     input->next = found->end;
 }
 
-static status file_status(const read_file *file) {
+static rlz_status file_status(const rlz_read_file *file) {
     bool failed = file->entries.failed || file->layout.failed || file->names.failed || file->letters.failed;
-    return failed || file->qualities.failed ? STATUS_NO_MEMORY : STATUS_OK;
+    return failed || file->qualities.failed ? RLZ_NO_MEMORY : RLZ_OK;
 }
 
-static bool is_full(const read_batch *batch, uint32_t target) {
-    const read_file *files = batch->files;
-    uint32_t reads = MAX(read_count(&files[0]), read_count(&files[1]));
-    bool awaits_mate = batch->interleaved && reads % 2 && files[0].text_size <= MAXIMUM_RECORD_TEXT;
-    return reads == MAXIMUM_BLOCK_READS || (files[0].text_size + files[1].text_size >= target && !awaits_mate);
+static bool is_full(const rlz_read_batch *batch, uint32_t target) {
+    const rlz_read_file *files = batch->files;
+    uint32_t reads = RLZ_MAX(rlz_read_count(&files[0]), rlz_read_count(&files[1]));
+    bool awaits_mate = batch->interleaved && reads % 2 && files[0].text_size <= RLZ_MAXIMUM_RECORD_TEXT;
+    return reads == RLZ_MAXIMUM_BLOCK_READS || (files[0].text_size + files[1].text_size >= target && !awaits_mate);
 }
 
-status parse_reads(read_batch *batch, read_input *inputs[2], uint32_t target) {
-    if (!target || target > MAXIMUM_RECORD_TEXT / 2) return STATUS_BAD_ARGUMENT;
+rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input *inputs[2], uint32_t target) {
+    if (!target || target > RLZ_MAXIMUM_RECORD_TEXT / 2) return RLZ_BAD_ARGUMENT;
     for (unsigned i = 0; i < batch->file_count; i++) inputs[i]->starved = false;
     for (bool more = true; more;) {
         record found[2];
@@ -214,16 +214,16 @@ status parse_reads(read_batch *batch, read_input *inputs[2], uint32_t target) {
         for (unsigned i = 0; i < batch->file_count; i++) {
             results[i] = find_record(&batch->files[i], inputs[i], target, &found[i]);
             inputs[i]->starved = results[i] == NEEDS_MORE;
-            TRY(file_status(&batch->files[i]));
-            if (inputs[i]->starved) return STATUS_OK;
+            RLZ_TRY(file_status(&batch->files[i]));
+            if (inputs[i]->starved) return RLZ_OK;
         }
         /* Mates stay in one block: neither is taken while the other is still behind junk. */
         if (results[0] == BROKEN || results[1] == BROKEN) break;
         for (unsigned i = 0; i < batch->file_count; i++) {
             if (results[i] == FOUND) take_record(&batch->files[i], inputs[i], &found[i]);
-            TRY(file_status(&batch->files[i]));
+            RLZ_TRY(file_status(&batch->files[i]));
         }
         more = (results[0] == FOUND || results[1] == FOUND) && !is_full(batch, target);
     }
-    return STATUS_OK;
+    return RLZ_OK;
 }

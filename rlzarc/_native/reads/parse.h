@@ -5,7 +5,7 @@
 #include "reads/batch.h"
 
 /* A longer record is kept as a gap. */
-#define MAXIMUM_RECORD_TEXT (MAXIMUM_BLOCK_TEXT / 2)
+#define RLZ_MAXIMUM_RECORD_TEXT (RLZ_MAXIMUM_BLOCK_TEXT / 2)
 
 /* One input file. Starts zeroed; the caller sets the first three fields whenever it has more text. */
 typedef struct {
@@ -16,10 +16,10 @@ typedef struct {
     uint64_t lines;             /* Line feeds before `next`. */
     uint64_t first_broken_line; /* Counted from 1; 0 if there was none. */
     uint64_t widths[2];         /* At which bases and qualities were last wrapped. */
-} read_input;
+} rlz_read_input;
 
 /* Takes a record from each input in turn, until the batch holds about `target` bytes of text, the inputs end,
  * or one is starved. The result does not depend on the pieces in which the text arrives. */
-status parse_reads(read_batch *batch, read_input *inputs[2], uint32_t target);
+rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input *inputs[2], uint32_t target);
 
 #endif

@@ -16,17 +16,17 @@
 typedef uint16_t lanes __attribute__((vector_size(16), aligned(8)));
 typedef int16_t signed_lanes __attribute__((vector_size(16), aligned(8)));
 
-enum { SYMBOLS = QUALITY_SYMBOLS };
+enum { SYMBOLS = RLZ_QUALITY_SYMBOLS };
 
 /* Where the rows of each context start. */
 enum {
     LAST_TWO = 0,
     BASES_AND_LAST = LAST_TWO + SYMBOLS * SYMBOLS,
     AVERAGES = BASES_AND_LAST + 256 * 16,
-    CYCLE = AVERAGES + MARKS * 32 * 32,
+    CYCLE = AVERAGES + RLZ_MARKS * 32 * 32,
     KMER = CYCLE + 2 * 512,
     EDITS = KMER + (1 << KMER_CONTEXT_BITS),
-    MEAN = EDITS + 4 * MARKS * SYMBOLS,
+    MEAN = EDITS + 4 * RLZ_MARKS * SYMBOLS,
     BASES = MEAN + 32 * 32,
     OLDER_TWO = BASES + 1024,
     RUN = OLDER_TWO + SYMBOLS * SYMBOLS,
@@ -101,7 +101,7 @@ static void group_nodes(context_model *model, unsigned top) {
         if (waiting[node]) group_nodes(model, node);
 }
 
-static void prepare(context_model *model, const quality_alphabet *alphabet) {
+static void prepare(context_model *model, const rlz_quality_alphabet *alphabet) {
     unsigned size = alphabet->size;
     uint32_t below[SYMBOLS + 1] = {0};
     for (unsigned rank = 0; rank < size; rank++) below[rank + 1] = below[rank] + alphabet->weights[rank];
@@ -114,13 +114,13 @@ static void prepare(context_model *model, const quality_alphabet *alphabet) {
     for (unsigned value = 0; value < sizeof model->roots; value++) model->roots[value] = (uint8_t)square_root(value);
     for (unsigned lane = 0; lane < GROUP_NODES; lane++) model->lane_masks[lane][lane] = UINT16_MAX;
     for (unsigned i = 0; i < STAGES; i++) {
-        model->stages[i].shift = FIRST_SHIFT + top_bit(i + 1);
+        model->stages[i].shift = FIRST_SHIFT + rlz_top_bit(i + 1);
         model->stages[i].noise_mask += (uint16_t)((1 << model->stages[i].shift) - 1);
         model->stages[i].tick[GROUP_NODES] = i < STAGES - 1;
     }
     uint64_t against = 1ull << 32;
     for (unsigned odds = 0; odds < ODDS_STEPS; odds++, against = against * 64520 >> 16) {
-        unsigned chance = (unsigned)MIN((1ull << 48) / ((1ull << 32) + against), UINT16_MAX);
+        unsigned chance = (unsigned)RLZ_MIN((1ull << 48) / ((1ull << 32) + against), UINT16_MAX);
         model->chances[odds] = (uint16_t)chance;
         model->chances[2 * ODDS_STEPS - 1 - odds] = (uint16_t)(65536 - chance);
     }
@@ -130,29 +130,30 @@ static inline unsigned kmer_row(uint32_t bases) { return (bases & 0xffffff) * 0x
 
 /* The most useful first, since a model uses only the first few. The compiler drops the work for the others.
  */
-ALWAYS_INLINE void choose_rows(const context_model *model, const history *past, const uint8_t *marks, uint32_t position,
-                               uint32_t length, unsigned mate, unsigned rows[MOST_CONTEXTS]) {
+RLZ_ALWAYS_INLINE void choose_rows(const context_model *model, const history *past, const uint8_t *marks,
+                                   uint32_t position, uint32_t length, unsigned mate, unsigned rows[MOST_CONTEXTS]) {
     unsigned last = past->ranks[0];
-    unsigned neighbours = (position && marks[position - 1] > MARK_LITERAL) + 2 * (marks[position + 1] > MARK_LITERAL);
+    unsigned neighbours =
+        (position && marks[position - 1] > RLZ_MARK_LITERAL) + 2 * (marks[position + 1] > RLZ_MARK_LITERAL);
     rows[0] = LAST_TWO + last * SYMBOLS + past->ranks[1];
     rows[1] = BASES_AND_LAST + 256 * model->coarse[last] + (past->bases & 255);
     rows[2] = AVERAGES + 1024 * marks[position] + 32 * model->roots[past->slow >> 6] + model->roots[past->fast >> 6];
-    rows[3] = CYCLE + 512 * mate + MIN(position, 511);
+    rows[3] = CYCLE + 512 * mate + RLZ_MIN(position, 511);
     rows[4] = KMER + kmer_row(past->bases >> 2);
     rows[5] = EDITS + (4 * marks[position] + neighbours) * SYMBOLS + last;
-    rows[6] = MEAN + 32 * model->roots[past->mean >> 6] + (position < 8 ? position : MIN(7 + position / 8, 31));
+    rows[6] = MEAN + 32 * model->roots[past->mean >> 6] + (position < 8 ? position : RLZ_MIN(7 + position / 8, 31));
     rows[7] = BASES + (past->bases & 1023);
     rows[8] = OLDER_TWO + past->ranks[2] * SYMBOLS + past->ranks[3];
-    rows[9] = RUN + 32 * last + MIN(past->run, 31);
-    rows[10] = TAIL + 16 * last + MIN(length - position, 15);
+    rows[9] = RUN + 32 * last + RLZ_MIN(past->run, 31);
+    rows[10] = TAIL + 16 * last + RLZ_MIN(length - position, 15);
     rows[11] = OUTLINE + (past->outline & 4095);
 }
 
-ALWAYS_INLINE void remember(const context_model *model, history *past, unsigned rank, uint32_t position) {
+RLZ_ALWAYS_INLINE void remember(const context_model *model, history *past, unsigned rank, uint32_t position) {
     int32_t shortfall = model->shortfalls[rank] << 8;
     past->fast += (shortfall - past->fast) >> 2;
     past->slow += (shortfall - past->slow) * 3 >> 6;
-    past->mean += (shortfall - past->mean) * (counter_rates[MIN(position, COUNT_LIMIT)] >> 1) >> 15;
+    past->mean += (shortfall - past->mean) * (rlz_counter_rates[RLZ_MIN(position, RLZ_COUNT_LIMIT)] >> 1) >> 15;
     past->run = rank == past->ranks[0] ? past->run + 1 : 0;
     past->outline = past->outline << 2 | model->shortfalls[rank] >> 6;
     for (unsigned age = 3; age; age--) past->ranks[age] = past->ranks[age - 1];
@@ -160,8 +161,8 @@ ALWAYS_INLINE void remember(const context_model *model, history *past, unsigned 
 }
 
 /* Steps are often smaller than a weight's last bit, so they are rounded up or down by `noise`. */
-ALWAYS_INLINE unsigned code_rank(coder *stream, const context_model *model, const unsigned *rows, unsigned contexts,
-                                 uint16_t noise, unsigned rank) {
+RLZ_ALWAYS_INLINE unsigned code_rank(rlz_coder *stream, const context_model *model, const unsigned *rows,
+                                     unsigned contexts, uint16_t noise, unsigned rank) {
     unsigned node = model->root;
     while (node < LEAF) {
         unsigned group = model->nodes[node].group;
@@ -170,7 +171,7 @@ ALWAYS_INLINE unsigned code_rank(coder *stream, const context_model *model, cons
         sums >>= 4;
         do {
             const tree_node *here = &model->nodes[node];
-            unsigned chance = model->chances[sums[here->lane]], bit = code_with_chance(stream, chance, rank > node);
+            unsigned chance = model->chances[sums[here->lane]], bit = rlz_code_with_chance(stream, chance, rank > node);
             errors |= model->lane_masks[here->lane] & (uint16_t)(((bit << 16) - chance + 2) >> 2);
             node = here->children[bit];
         } while (node < LEAF && model->nodes[node].group == group);
@@ -183,47 +184,50 @@ ALWAYS_INLINE unsigned code_rank(coder *stream, const context_model *model, cons
     return node - LEAF;
 }
 
-ALWAYS_INLINE status code_file(coder stream, const context_model *model, const quality_alphabet *alphabet,
-                               const read_file *file, bool interleaved, unsigned contexts) {
+RLZ_ALWAYS_INLINE rlz_status code_file(rlz_coder stream, const context_model *model,
+                                       const rlz_quality_alphabet *alphabet, const rlz_read_file *file,
+                                       bool interleaved, unsigned contexts) {
     uint32_t noise = 0;
-    for (uint32_t index = 0; index < read_count(file); index++) {
-        span read = entry_at(file, index)->bases;
+    for (uint32_t index = 0; index < rlz_read_count(file); index++) {
+        rlz_span read = rlz_entry_at(file, index)->bases;
         const uint8_t *letters = file->letters.data + read.start, *marks = file->marks.data + read.start;
         uint8_t *qualities = file->qualities.data + read.start;
-        history past = {.bases = read.size ? letter_code(letters[0]) : 0};
+        history past = {.bases = read.size ? rlz_letter_code(letters[0]) : 0};
         for (uint32_t position = 0; position < read.size; position++) {
-            past.bases = past.bases << 2 | (position + 1 < read.size ? letter_code(letters[position + 1]) : 0);
+            past.bases = past.bases << 2 | (position + 1 < read.size ? rlz_letter_code(letters[position + 1]) : 0);
             if (contexts > 4) __builtin_prefetch(model->rows + KMER + kmer_row(past.bases));
             noise = noise * 1664525 + 1013904223;
-            unsigned rows[MOST_CONTEXTS], rank = is_decoding(&stream) ? 0 : alphabet->ranks[qualities[position]];
+            unsigned rows[MOST_CONTEXTS], rank = rlz_is_decoding(&stream) ? 0 : alphabet->ranks[qualities[position]];
             choose_rows(model, &past, marks, position, read.size, interleaved & index, rows);
             rank = code_rank(&stream, model, rows, contexts, (uint16_t)(noise >> 16), rank);
-            if (is_decoding(&stream)) qualities[position] = alphabet->symbols[rank];
+            if (rlz_is_decoding(&stream)) qualities[position] = alphabet->symbols[rank];
             remember(model, &past, rank, position);
         }
-        if (coder_ran_out(&stream)) return STATUS_TRUNCATED_STREAM;
+        if (rlz_coder_ran_out(&stream)) return RLZ_DAMAGE("the qualities end early");
     }
-    return coder_finish(&stream);
+    return rlz_coder_finish(&stream);
 }
 
 /* With a constant count, the loops over contexts unroll. */
-ALWAYS_INLINE status code_as(quality_model kind, coder stream, const context_model *model,
-                             const quality_alphabet *alphabet, const read_file *file, bool interleaved) {
+RLZ_ALWAYS_INLINE rlz_status code_as(rlz_quality_model kind, rlz_coder stream, const context_model *model,
+                                     const rlz_quality_alphabet *alphabet, const rlz_read_file *file,
+                                     bool interleaved) {
     switch (kind) {
-    case QUALITIES_FAST: return code_file(stream, model, alphabet, file, interleaved, 4);
-    case QUALITIES_NORMAL: return code_file(stream, model, alphabet, file, interleaved, 5);
+    case RLZ_QUALITIES_FAST: return code_file(stream, model, alphabet, file, interleaved, 4);
+    case RLZ_QUALITIES_NORMAL: return code_file(stream, model, alphabet, file, interleaved, 5);
     default: return code_file(stream, model, alphabet, file, interleaved, MOST_CONTEXTS);
     }
 }
 
-status code_in_context(read_file *file, bool interleaved, quality_model kind, const quality_alphabet *alphabet,
-                       coder stream) {
+rlz_status rlz_code_in_context(rlz_read_file *file, bool interleaved, rlz_quality_model kind,
+                               const rlz_quality_alphabet *alphabet, rlz_coder stream) {
     context_model model = {0};
     prepare(&model, alphabet);
-    if (!(model.rows = table_allocate(((size_t)model.group_count * ROWS + 1) * sizeof(lanes)))) return STATUS_NO_MEMORY;
+    if (!(model.rows = rlz_table_allocate(((size_t)model.group_count * ROWS + 1) * sizeof(lanes))))
+        return RLZ_NO_MEMORY;
     /* The same call twice, so that each direction is compiled without the other's branches. */
-    status result = is_decoding(&stream) ? code_as(kind, stream, &model, alphabet, file, interleaved)
-                                         : code_as(kind, stream, &model, alphabet, file, interleaved);
+    rlz_status result = rlz_is_decoding(&stream) ? code_as(kind, stream, &model, alphabet, file, interleaved)
+                                                 : code_as(kind, stream, &model, alphabet, file, interleaved);
     free(model.rows);
     return result;
 }

@@ -9,7 +9,7 @@
 #include "reads/coder.h"
 #include "reads/qualities.h"
 
-status code_in_context(read_file *file, bool interleaved, quality_model kind, const quality_alphabet *alphabet,
-                       coder stream);
+rlz_status rlz_code_in_context(rlz_read_file *file, bool interleaved, rlz_quality_model kind,
+                               const rlz_quality_alphabet *alphabet, rlz_coder stream);
 
 #endif

@@ -7,20 +7,20 @@
 /* Where a record lies in its file's text in the block, as a .fai line needs it. */
 typedef struct {
     uint32_t start, first_base, first_quality, line_bases, line_bytes;
-} record_place;
+} rlz_record_place;
 
 typedef enum {
-    RENDER_EXACT,   /* The original bytes. */
-    RENDER_RECORDS, /* The original bytes without gaps, and with a line feed where the last was missing. */
-    RENDER_FASTA,   /* A header line and one line of bases. */
-} render_style;
+    RLZ_RENDER_EXACT,   /* The original bytes. */
+    RLZ_RENDER_RECORDS, /* The original bytes without gaps, and with a line feed where the last was missing. */
+    RLZ_RENDER_FASTA,   /* A header line and one line of bases. */
+} rlz_render_style;
 
 /* Checks that the shapes are valid and give `text_size` bytes; `places`, if not NULL, gets a place for each
- * read. It needs only what the names stream holds, and must succeed before `render_reads` is called. */
-status measure_text(const read_file *file, buffer *places);
+ * read. It needs only what the names stream holds, and must succeed before `rlz_render_reads` is called. */
+rlz_status rlz_measure_text(const rlz_read_file *file, rlz_buffer *places);
 
 /* Renders the reads from `first` to before `stop` of each of the files, taking one from each in turn. */
-status render_reads(const read_file *files, unsigned file_count, uint32_t first, uint32_t stop, render_style style,
-                    buffer *out);
+rlz_status rlz_render_reads(const rlz_read_file *files, unsigned file_count, uint32_t first, uint32_t stop,
+                            rlz_render_style style, rlz_buffer *out);
 
 #endif

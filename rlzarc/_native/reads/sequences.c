@@ -17,24 +17,24 @@ enum { ABSOLUTE, ONWARD, FACING, SUCCESSOR, IN_MATE, FRONTIER };
 enum { SALT_ABSOLUTE, SALT_IN_MATE, SALT_FRONTIER, SALT_ONWARD, SALT_LITERALS = 6, SALT_FACING = 10 };
 
 typedef struct {
-    site start, end;
+    rlz_site start, end;
     bool clipped; /* The read went on after it. */
 } mate_segment;
 
 typedef struct {
-    coder stream;
-    const alignment *placed; /* NULL in a decoder. */
-    segment_source reference, mate;
-    buffer codes[2];
-    site last_end, frontier, successors[1 << SUCCESSOR_BITS];
+    rlz_coder stream;
+    const rlz_alignment *placed; /* NULL in a decoder. */
+    rlz_segment_source reference, mate;
+    rlz_buffer codes[2];
+    rlz_site last_end, frontier, successors[1 << SUCCESSOR_BITS];
     mate_segment mate_segments[REMEMBERED_SEGMENTS];
     unsigned mate_segment_count;
 
-    tally_table tallies;
-    letter_model letters;
-    edit_model edits;
-    counter more[3][3][4], kinds[3][3][2][8], faced[2][REMEMBERED_SEGMENTS + 1][4], absolute[256];
-    number_model literals[4], onward[2], facing[8], in_mate, from_frontier;
+    rlz_tally_table tallies;
+    rlz_letter_model letters;
+    rlz_edit_model edits;
+    rlz_counter more[3][3][4], kinds[3][3][2][8], faced[2][REMEMBERED_SEGMENTS + 1][4], absolute[256];
+    rlz_number_model literals[4], onward[2], facing[8], in_mate, from_frontier;
 } sequence_coder;
 
 /* Where a segment stands in its fragment. */
@@ -45,11 +45,11 @@ typedef struct {
     bool same_length; /* The read is as long as its mate. */
 } situation;
 
-static site *successor_of(sequence_coder *state) {
-    return &state->successors[scramble((uint64_t)state->last_end) >> (64 - SUCCESSOR_BITS)];
+static rlz_site *successor_of(sequence_coder *state) {
+    return &state->successors[rlz_scramble((uint64_t)state->last_end) >> (64 - SUCCESSOR_BITS)];
 }
 
-static unsigned choose_anchor_kind(sequence_coder *state, situation now, const segment *part, unsigned *faced) {
+static unsigned choose_anchor_kind(sequence_coder *state, situation now, const rlz_segment *part, unsigned *faced) {
     if (part->from_mate) return IN_MATE;
     if (state->frontier && part->anchor > state->frontier - 64 && part->anchor < state->frontier + 1024)
         return FRONTIER;
@@ -66,28 +66,31 @@ static unsigned choose_anchor_kind(sequence_coder *state, situation now, const s
     if ((now.ordinal || now.role == 2) && *successor_of(state) == part->anchor) return SUCCESSOR;
     if (facing < 2048 && facing <= onward) return FACING;
     /* In a small reference, a new fragment often lies near the last by chance. */
-    int64_t near = now.ordinal ? 64 + now.skipped / 2 : (int64_t)MIN(state->reference.length >> 14, 1024);
+    int64_t near = now.ordinal ? 64 + now.skipped / 2 : (int64_t)RLZ_MIN(state->reference.length >> 14, 1024);
     return onward <= near ? ONWARD : ABSOLUTE;
 }
 
-static site code_offset(sequence_coder *state, number_model *model, unsigned salt, site base, site anchor) {
-    return base + unzigzag(code_number(&state->stream, &state->tallies, model, salt, zigzag(anchor - base)));
+static rlz_site code_offset(sequence_coder *state, rlz_number_model *model, unsigned salt, rlz_site base,
+                            rlz_site anchor) {
+    return base +
+           rlz_unzigzag(rlz_code_number(&state->stream, &state->tallies, model, salt, rlz_zigzag(anchor - base)));
 }
 
-static site code_absolute(sequence_coder *state, site anchor) {
-    unsigned width = top_bit(state->reference.length | 1) + 1;
+static rlz_site code_absolute(sequence_coder *state, rlz_site anchor) {
+    unsigned width = rlz_top_bit(state->reference.length | 1) + 1;
     uint64_t position = (uint64_t)(anchor < 0 ? ~anchor : anchor), reversed = anchor < 0;
-    uint64_t both = code_digits(&state->stream, &state->tallies, state->absolute, SALT_ABSOLUTE, width + 1,
-                                reversed << width | position);
+    uint64_t both = rlz_code_digits(&state->stream, &state->tallies, state->absolute, SALT_ABSOLUTE, width + 1,
+                                    reversed << width | position);
     position = both & ((1ull << width) - 1);
-    return both >> width ? ~(site)position : (site)position;
+    return both >> width ? ~(rlz_site)position : (rlz_site)position;
 }
 
 /* Codes the source and anchor of `*part`, and finds where the mate suggests that it ends. */
-static status code_anchor(sequence_coder *state, situation now, segment *part, unsigned *chosen, site *likely_end) {
-    coder *stream = &state->stream;
-    unsigned faced = 0, kind = is_decoding(stream) ? 0 : choose_anchor_kind(state, now, part, &faced);
-    kind = code_symbol(stream, state->kinds[now.role][now.ordinal][now.skipped > 0], 3, kind);
+static rlz_status code_anchor(sequence_coder *state, situation now, rlz_segment *part, unsigned *chosen,
+                              rlz_site *likely_end) {
+    rlz_coder *stream = &state->stream;
+    unsigned faced = 0, kind = rlz_is_decoding(stream) ? 0 : choose_anchor_kind(state, now, part, &faced);
+    kind = rlz_code_symbol(stream, state->kinds[now.role][now.ordinal][now.skipped > 0], 3, kind);
     *chosen = kind;
     part->from_mate = kind == IN_MATE;
     *likely_end = NO_SITE;
@@ -95,162 +98,167 @@ static status code_anchor(sequence_coder *state, situation now, segment *part, u
         part->anchor = code_absolute(state, part->anchor);
     } else if (kind == ONWARD) {
         unsigned later = now.ordinal > 0;
-        site base = state->last_end + now.skipped;
+        rlz_site base = state->last_end + now.skipped;
         part->anchor = code_offset(state, &state->onward[later], SALT_ONWARD + later, base, part->anchor);
     } else if (kind == FACING && now.role == 2) {
-        faced = code_symbol(stream, state->faced[now.ordinal > 0][state->mate_segment_count], 2, faced);
-        if (faced >= state->mate_segment_count) return STATUS_BAD_SYMBOL;
+        faced = rlz_code_symbol(stream, state->faced[now.ordinal > 0][state->mate_segment_count], 2, faced);
+        if (faced >= state->mate_segment_count) return RLZ_DAMAGE("a segment faces one that its mate does not have");
         const mate_segment *other = &state->mate_segments[faced];
         unsigned context = other->clipped + 2 * now.same_length + 4 * (now.ordinal > 0);
-        site base = now.skipped - other->end;
+        rlz_site base = now.skipped - other->end;
         part->anchor = code_offset(state, &state->facing[context], SALT_FACING + context, base, part->anchor);
         *likely_end = -other->start;
     } else if (kind == SUCCESSOR) {
         part->anchor = *successor_of(state);
     } else if (kind == IN_MATE) {
-        part->anchor = code_offset(state, &state->in_mate, SALT_IN_MATE, -(site)state->mate.length, part->anchor);
+        part->anchor = code_offset(state, &state->in_mate, SALT_IN_MATE, -(rlz_site)state->mate.length, part->anchor);
         *likely_end = 0;
     } else if (kind == FRONTIER) {
         part->anchor = code_offset(state, &state->from_frontier, SALT_FRONTIER, state->frontier, part->anchor);
     } else {
-        return STATUS_BAD_SYMBOL;
+        return RLZ_DAMAGE("a segment has an invalid kind of anchor");
     }
-    site length = (site)(part->from_mate ? state->mate : state->reference).length;
-    if (part->anchor >= length || part->anchor < -length) return STATUS_BAD_SOURCE;
+    rlz_site length = (rlz_site)(part->from_mate ? state->mate : state->reference).length;
+    if (part->anchor >= length || part->anchor < -length)
+        return RLZ_DAMAGE("the anchor of a segment lies outside its source");
     if (!part->from_mate && (now.ordinal || now.role == 2)) *successor_of(state) = part->anchor;
-    return STATUS_OK;
+    return RLZ_OK;
 }
 
-static status code_placed(sequence_coder *state, read_state *read, situation now, segment part, bool is_first_mate) {
-    site likely_end;
+static rlz_status code_placed(sequence_coder *state, rlz_read_state *read, situation now, rlz_segment part,
+                              bool is_first_mate) {
+    rlz_site likely_end;
     unsigned kind;
-    TRY(code_anchor(state, now, &part, &kind, &likely_end));
-    segment_script script = {part.end, NULL, NULL};
+    RLZ_TRY(code_anchor(state, now, &part, &kind, &likely_end));
+    rlz_segment_script script = {part.end, NULL, NULL};
     if (part.indels.size) {
-        script.indels = (const indel *)state->placed->indels.data + part.indels.start;
+        script.indels = (const rlz_indel *)state->placed->indels.data + part.indels.start;
         script.indels_end = script.indels + part.indels.size;
     }
-    site at = part.anchor;
-    segment_source source = part.from_mate ? state->mate : state->reference;
-    TRY(code_segment(&state->stream, &state->edits, read, source, &at, likely_end, script));
-    if (part.from_mate) return STATUS_OK;
+    rlz_site at = part.anchor;
+    rlz_segment_source source = part.from_mate ? state->mate : state->reference;
+    RLZ_TRY(rlz_code_segment(&state->stream, &state->edits, read, source, &at, likely_end, script));
+    if (part.from_mate) return RLZ_OK;
     state->last_end = at;
     if (kind == FRONTIER) state->frontier = at;
     if (is_first_mate && state->mate_segment_count < REMEMBERED_SEGMENTS)
         state->mate_segments[state->mate_segment_count++] = (mate_segment){part.anchor, at, read->done < read->length};
-    return STATUS_OK;
+    return RLZ_OK;
 }
 
-static status code_bases(sequence_coder *state, read_state *read, unsigned mate, span segments) {
-    coder *stream = &state->stream;
+static rlz_status code_bases(sequence_coder *state, rlz_read_state *read, unsigned mate, rlz_span segments) {
+    rlz_coder *stream = &state->stream;
     situation now = {.role = mate ? 1 + (state->mate_segment_count > 0) : 0};
     now.same_length = read->length == state->mate.length;
     for (uint32_t i = 0; read->done < read->length; i++) {
-        if (coder_ran_out(stream)) return STATUS_TRUNCATED_STREAM;
+        if (rlz_coder_ran_out(stream)) return RLZ_DAMAGE("the segments of a read end early");
         uint32_t left = read->length - read->done;
         unsigned room = (left >= 20) + (left >= 32) + (left >= 64);
-        now.ordinal = MIN(i, 2);
-        if (!code_bit(stream, &state->more[now.role][now.ordinal][room], i < segments.size)) {
-            code_literals(stream, &state->edits, read, left);
+        now.ordinal = RLZ_MIN(i, 2);
+        if (!rlz_code_bit(stream, &state->more[now.role][now.ordinal][room], i < segments.size)) {
+            rlz_code_literals(stream, &state->edits, read, left);
             break;
         }
-        segment part = i < segments.size ? *segment_at(state->placed, segments.start + i) : (segment){0};
+        rlz_segment part = i < segments.size ? *rlz_segment_at(state->placed, segments.start + i) : (rlz_segment){0};
         unsigned context = 2 * mate + (i > 0);
         uint64_t skipped = part.start - read->done;
-        skipped = code_number(stream, &state->tallies, &state->literals[context], SALT_LITERALS + context, skipped);
-        if (skipped >= left) return STATUS_BAD_COUNT;
+        skipped = rlz_code_number(stream, &state->tallies, &state->literals[context], SALT_LITERALS + context, skipped);
+        if (skipped >= left) return RLZ_DAMAGE("the literals before a segment pass the end of its read");
         now.skipped = (uint32_t)skipped;
-        code_literals(stream, &state->edits, read, now.skipped);
-        TRY(code_placed(state, read, now, part, !mate));
+        rlz_code_literals(stream, &state->edits, read, now.skipped);
+        RLZ_TRY(code_placed(state, read, now, part, !mate));
     }
-    return coder_ran_out(stream) ? STATUS_TRUNCATED_STREAM : STATUS_OK;
+    return rlz_coder_ran_out(stream) ? RLZ_DAMAGE("the bases of a read end early") : RLZ_OK;
 }
 
-static status code_read(sequence_coder *state, read_handle handle, unsigned mate, span segments) {
-    span bases = handle.entry->bases;
-    read_letters letters = {handle.file->letters.data + bases.start, handle.file->marks.data + bases.start, bases.size,
-                            false};
-    TRY(code_letters(&state->stream, &state->tallies, &state->letters, &letters));
-    TRY(column_allocate(&state->codes[mate], bases.size));
+static rlz_status code_read(sequence_coder *state, rlz_read_handle handle, unsigned mate, rlz_span segments) {
+    rlz_span bases = handle.entry->bases;
+    rlz_read_letters letters = {handle.file->letters.data + bases.start, handle.file->marks.data + bases.start,
+                                bases.size, false};
+    RLZ_TRY(rlz_code_letters(&state->stream, &state->tallies, &state->letters, &letters));
+    RLZ_TRY(rlz_column_allocate(&state->codes[mate], bases.size));
     uint8_t *restrict codes = state->codes[mate].data;
     const uint8_t *known = letters.letters;
     if (state->placed)
-        for (uint32_t i = 0; i < bases.size; i++) codes[i] = (uint8_t)letter_code(known[i]);
-    read_state read = {.codes = codes, .marks = letters.marks, .length = bases.size};
-    TRY(code_bases(state, &read, mate, segments));
-    if (!state->placed) spell_bases(&letters, codes);
-    state->mate = (segment_source){NULL, codes, bases.size};
-    return STATUS_OK;
+        for (uint32_t i = 0; i < bases.size; i++) codes[i] = (uint8_t)rlz_letter_code(known[i]);
+    rlz_read_state read = {.codes = codes, .marks = letters.marks, .length = bases.size};
+    RLZ_TRY(code_bases(state, &read, mate, segments));
+    if (!state->placed) rlz_spell_bases(&letters, codes);
+    state->mate = (rlz_segment_source){NULL, codes, bases.size};
+    return RLZ_OK;
 }
 
-static status code_fragments(sequence_coder *state, read_batch *batch) {
-    for (read_file *file = batch->files; file < batch->files + batch->file_count; file++) {
-        TRY(column_allocate(&file->marks, file->base_count));
-        if (!state->placed) TRY(column_allocate(&file->letters, file->base_count));
+static rlz_status code_fragments(sequence_coder *state, rlz_read_batch *batch) {
+    for (rlz_read_file *file = batch->files; file < batch->files + batch->file_count; file++) {
+        RLZ_TRY(rlz_column_allocate(&file->marks, file->base_count));
+        if (!state->placed) RLZ_TRY(rlz_column_allocate(&file->letters, file->base_count));
     }
-    for (uint32_t fragment = 0; fragment < fragment_count(batch); fragment++) {
+    for (uint32_t fragment = 0; fragment < rlz_fragment_count(batch); fragment++) {
         state->mate.length = state->mate_segment_count = 0;
         for (unsigned mate = 0; mate < 2; mate++) {
-            read_handle read = fragment_read(batch, fragment, mate);
-            span segments = state->placed ? segments_of(state->placed, fragment, mate) : (span){0, 0};
-            if (read.entry && read.entry->bases.size) TRY(code_read(state, read, mate, segments));
+            rlz_read_handle read = rlz_fragment_read(batch, fragment, mate);
+            rlz_span segments = state->placed ? rlz_segments_of(state->placed, fragment, mate) : (rlz_span){0, 0};
+            if (read.entry && read.entry->bases.size) RLZ_TRY(code_read(state, read, mate, segments));
         }
     }
-    return coder_finish(&state->stream);
+    return rlz_coder_finish(&state->stream);
 }
 
-static status code_sequences(read_batch *batch, coder stream, const alignment *placed, segment_source reference,
-                             uint64_t frontier) {
-    sequence_coder *state = table_allocate(sizeof *state);
-    if (!state) return STATUS_NO_MEMORY;
+static rlz_status code_sequences(rlz_read_batch *batch, rlz_coder stream, const rlz_alignment *placed,
+                                 rlz_segment_source reference, uint64_t frontier) {
+    sequence_coder *state = rlz_table_allocate(sizeof *state);
+    if (!state) return RLZ_NO_MEMORY;
     state->stream = stream;
     state->placed = placed;
     state->reference = reference;
-    state->frontier = (site)frontier;
-    status result = code_fragments(state, batch);
-    buffer_free(&state->codes[0]);
-    buffer_free(&state->codes[1]);
+    state->frontier = (rlz_site)frontier;
+    rlz_status result = code_fragments(state, batch);
+    rlz_buffer_free(&state->codes[0]);
+    rlz_buffer_free(&state->codes[1]);
     free(state);
     return result;
 }
 
 /* Bases before the index's origin are fetched only well past the end of a segment, and never looked at. */
-static status read_indexed(void *owner, uint64_t start, uint64_t count, uint8_t *packed) {
-    const reference_index *index = owner;
-    uint64_t missing = start < index->origin ? MIN(index->origin - start, count) : 0;
-    bases_copy(packed, missing, index->packed.data, start + missing - index->origin, count - missing);
-    return STATUS_OK;
+static rlz_status read_indexed(void *owner, uint64_t start, uint64_t count, uint8_t *packed) {
+    const rlz_reference_index *index = owner;
+    uint64_t missing = start < index->origin ? RLZ_MIN(index->origin - start, count) : 0;
+    rlz_bases_copy(packed, missing, index->packed.data, start + missing - index->origin, count - missing);
+    return RLZ_OK;
 }
 
-status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index, buffer *out) {
-    base_source source = {read_indexed, (void *)index, index->origin + index->length};
-    buffer_put_varint(out, source.length);
-    buffer_put_varint(out, placed->frontier);
-    return code_sequences(batch, coder_writing(out), placed, (segment_source){&source, NULL, source.length},
+rlz_status rlz_encode_sequences(rlz_read_batch *batch, const rlz_alignment *placed, const rlz_reference_index *index,
+                                rlz_buffer *out) {
+    rlz_base_source source = {read_indexed, (void *)index, index->origin + index->length};
+    rlz_buffer_put_varint(out, source.length);
+    rlz_buffer_put_varint(out, placed->frontier);
+    return code_sequences(batch, rlz_coder_writing(out), placed, (rlz_segment_source){&source, NULL, source.length},
                           placed->frontier);
 }
 
-static status read_copy(void *owner, uint64_t start, uint64_t count, uint8_t *packed) {
-    bases_copy(packed, 0, owner, start, count);
-    return STATUS_OK;
+static rlz_status read_copy(void *owner, uint64_t start, uint64_t count, uint8_t *packed) {
+    rlz_bases_copy(packed, 0, owner, start, count);
+    return RLZ_OK;
 }
 
-status decode_sequences(read_batch *batch, const base_source *reference, cursor payload) {
-    uint64_t extent = cursor_varint(&payload), frontier = cursor_varint(&payload);
-    if (payload.failed) return STATUS_TRUNCATED_STREAM;
-    if (extent > MIN(reference->length, MAXIMUM_EXTENT) || frontier > extent) return STATUS_BAD_SOURCE;
+rlz_status rlz_decode_sequences(rlz_read_batch *batch, const rlz_base_source *reference, rlz_cursor payload) {
+    uint64_t extent = rlz_cursor_varint(&payload), frontier = rlz_cursor_varint(&payload);
+    if (payload.failed) return RLZ_DAMAGE("the extent or the frontier is missing");
+    if (extent > RLZ_MIN(reference->length, MAXIMUM_EXTENT) || frontier > extent)
+        return RLZ_DAMAGE("the extent or the frontier lies outside the bases");
 
     /* A reference that the block could half cover is cheaper to fetch whole than read by read. */
-    buffer copy = {0};
-    base_source source = *reference;
-    status result = STATUS_OK;
+    rlz_buffer copy = {0};
+    rlz_base_source source = *reference;
+    rlz_status result = RLZ_OK;
     if (extent && extent <= 2 * ((uint64_t)batch->files[0].base_count + batch->files[1].base_count)) {
-        TRY(column_allocate(&copy, packed_size(extent)));
+        RLZ_TRY(rlz_column_allocate(&copy, rlz_packed_size(extent)));
         result = reference->read(reference->owner, 0, extent, copy.data);
-        source = (base_source){read_copy, copy.data, extent};
+        source = (rlz_base_source){read_copy, copy.data, extent};
     }
-    if (result == STATUS_OK)
-        result = code_sequences(batch, coder_reading(payload), NULL, (segment_source){&source, NULL, extent}, frontier);
-    buffer_free(&copy);
+    if (result == RLZ_OK)
+        result = code_sequences(batch, rlz_coder_reading(payload), NULL, (rlz_segment_source){&source, NULL, extent},
+                                frontier);
+    rlz_buffer_free(&copy);
     return result;
 }

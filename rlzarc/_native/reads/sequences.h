@@ -6,7 +6,8 @@
 
 /* Both fill in the `marks` of each file, and the decoder its `letters`, for which it needs the names decoded.
  */
-status encode_sequences(read_batch *batch, const alignment *placed, const reference_index *index, buffer *out);
-status decode_sequences(read_batch *batch, const base_source *reference, cursor payload);
+rlz_status rlz_encode_sequences(rlz_read_batch *batch, const rlz_alignment *placed, const rlz_reference_index *index,
+                                rlz_buffer *out);
+rlz_status rlz_decode_sequences(rlz_read_batch *batch, const rlz_base_source *reference, rlz_cursor payload);
 
 #endif

@@ -3,8 +3,8 @@
 #define RLZARC_READS_SHAPE_H
 
 /* Each value is also the number of bytes. */
-enum { ENDING_NONE, ENDING_LF, ENDING_CRLF };
+enum { RLZ_ENDING_NONE, RLZ_ENDING_LF, RLZ_ENDING_CRLF };
 
-enum { PLUS_BARE, PLUS_NAME, PLUS_OWN_TEXT };
+enum { RLZ_PLUS_BARE, RLZ_PLUS_NAME, RLZ_PLUS_OWN_TEXT };
 
 #endif

@@ -1,16 +1,16 @@
 cdef extern from "references/grammar.h" nogil:
-    ctypedef struct grammar:
+    ctypedef struct rlz_grammar:
         unsigned kmer_length
         uint32_t least_count
-    void grammar_close(grammar *self)
-    status grammar_count(grammar *self, const uint32_t *symbols, size_t count)
-    status grammar_substitute(grammar *self, const uint32_t *symbols, size_t count, buffer *out)
-    void grammar_next_iteration(grammar *self)
-    status grammar_expand(grammar *self, buffer *bases)
+    void rlz_grammar_close(rlz_grammar *self)
+    rlz_status rlz_grammar_count(rlz_grammar *self, const uint32_t *symbols, size_t count)
+    rlz_status rlz_grammar_substitute(rlz_grammar *self, const uint32_t *symbols, size_t count, rlz_buffer *out)
+    void rlz_grammar_next_iteration(rlz_grammar *self)
+    rlz_status rlz_grammar_expand(rlz_grammar *self, rlz_buffer *bases)
 
 
 cdef class Grammar:
-    cdef grammar rules
+    cdef rlz_grammar rules
 
     def __cinit__(self, unsigned kmer_length, uint32_t least_count):
         if not 2 <= kmer_length <= 32 or least_count < 2:
@@ -18,29 +18,29 @@ cdef class Grammar:
         self.rules.kmer_length, self.rules.least_count = kmer_length, least_count
 
     def __dealloc__(self):
-        grammar_close(&self.rules)
+        rlz_grammar_close(&self.rules)
 
     def count(self, const uint32_t[::1] symbols):
-        cdef status code
+        cdef rlz_status code
         with nogil:
-            code = grammar_count(&self.rules, &symbols[0], symbols.shape[0])
+            code = rlz_grammar_count(&self.rules, &symbols[0], symbols.shape[0])
         check(code)
 
     def substitute(self, const uint32_t[::1] symbols):
         cdef Output shorter = Output()
-        cdef status code
+        cdef rlz_status code
         with nogil:
-            code = grammar_substitute(&self.rules, &symbols[0], symbols.shape[0], &shorter.value)
+            code = rlz_grammar_substitute(&self.rules, &symbols[0], symbols.shape[0], &shorter.value)
         check(code)
         return shorter.take()
 
     def next_iteration(self):
-        grammar_next_iteration(&self.rules)
+        rlz_grammar_next_iteration(&self.rules)
 
     def expand(self):
         cdef Output bases = Output()
-        cdef status code
+        cdef rlz_status code
         with nogil:
-            code = grammar_expand(&self.rules, &bases.value)
+            code = rlz_grammar_expand(&self.rules, &bases.value)
         check(code)
         return bases.take()

@@ -10,29 +10,29 @@
 typedef struct {
     uint64_t key;
     uint32_t count, symbol;
-} frequency_slot;
+} rlz_frequency_slot;
 
 typedef struct {
     uint64_t body; /* Where its symbols start in `bodies`. */
     uint32_t uses;
     uint8_t length, is_expanded;
-} grammar_rule;
+} rlz_grammar_rule;
 
 /* Starts zeroed, but for the first two fields. */
 typedef struct {
     unsigned kmer_length; /* Of the substrings of the first iteration, 2 to 32; and 0 after it. */
     uint32_t least_count;
-    frequency_slot *slots;
+    rlz_frequency_slot *slots;
     size_t slot_count, used;
-    buffer rules, bodies;
-} grammar;
+    rlz_buffer rules, bodies;
+} rlz_grammar;
 
-void grammar_close(grammar *self);
-status grammar_count(grammar *self, const uint32_t *symbols, size_t count);
-status grammar_substitute(grammar *self, const uint32_t *symbols, size_t count, buffer *out);
-void grammar_next_iteration(grammar *self);
+void rlz_grammar_close(rlz_grammar *self);
+rlz_status rlz_grammar_count(rlz_grammar *self, const uint32_t *symbols, size_t count);
+rlz_status rlz_grammar_substitute(rlz_grammar *self, const uint32_t *symbols, size_t count, rlz_buffer *out);
+void rlz_grammar_next_iteration(rlz_grammar *self);
 
 /* Spells the rules that were used twice, newest first, but for those that a newer one has spelled. */
-status grammar_expand(grammar *self, buffer *bases);
+rlz_status rlz_grammar_expand(rlz_grammar *self, rlz_buffer *bases);
 
 #endif

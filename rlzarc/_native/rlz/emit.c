@@ -3,36 +3,36 @@
 #include "rlz/parse.h"
 
 typedef struct {
-    const history *past;
-    parsed_chunk *out;
-    depth_map depths;
+    const rlz_history *past;
+    rlz_parsed_chunk *out;
+    rlz_depth_map depths;
     unsigned depth;
     int64_t emitted;
 } emitter;
 
 static void emit_literals(emitter *emit, int64_t end) {
-    parsed_chunk *out = emit->out;
+    rlz_parsed_chunk *out = emit->out;
     uint64_t count = (uint64_t)(end - emit->emitted);
     if (!count) return;
-    factor literals = {.length = (uint32_t)count};
-    buffer_put(&out->factors, &literals, sizeof literals);
-    bases_copy(out->literals.data, out->literal_count, emit->past->packed,
-               (uint64_t)(emit->emitted - emit->past->origin), count);
+    rlz_factor literals = {.length = (uint32_t)count};
+    rlz_buffer_put(&out->factors, &literals, sizeof literals);
+    rlz_bases_copy(out->literals.data, out->literal_count, emit->past->packed,
+                   (uint64_t)(emit->emitted - emit->past->origin), count);
     out->literal_count += count;
     emit->emitted = end;
 }
 
-static unsigned change_at(const history *past, int64_t position, int64_t diagonal) {
-    return (history_word(past, position) ^ history_word(past, position + diagonal)) & 3;
+static unsigned change_at(const rlz_history *past, int64_t position, int64_t diagonal) {
+    return (rlz_history_word(past, position) ^ rlz_history_word(past, position + diagonal)) & 3;
 }
 
 static void emit_span(emitter *emit, int64_t start, int64_t end, int64_t diagonal) {
     emit_literals(emit, start);
     while (start < end) {
-        int64_t stop = first_mismatch(emit->past, start + 1, end, diagonal);
-        factor copy = {start + diagonal, (uint32_t)(stop - start), true,
-                       (uint16_t)change_at(emit->past, start, diagonal)};
-        buffer_put(&emit->out->factors, &copy, sizeof copy);
+        int64_t stop = rlz_first_mismatch(emit->past, start + 1, end, diagonal);
+        rlz_factor copy = {start + diagonal, (uint32_t)(stop - start), true,
+                           (uint16_t)change_at(emit->past, start, diagonal)};
+        rlz_buffer_put(&emit->out->factors, &copy, sizeof copy);
         start = stop;
     }
     emit->emitted = end;
@@ -43,54 +43,55 @@ static void emit_copy(emitter *emit, int64_t start, int64_t end, int64_t diagona
     while (start < end && change_at(emit->past, start, diagonal)) start++;
     while (start < end && change_at(emit->past, end - 1, diagonal)) end--;
     while (start < end) {
-        int64_t stop = MIN(end, overlap_limit(start, diagonal));
-        stop = depth_follow(&emit->depths, start, stop, diagonal, emit->depth, true);
+        int64_t stop = RLZ_MIN(end, rlz_overlap_limit(start, diagonal));
+        stop = rlz_depth_follow(&emit->depths, start, stop, diagonal, emit->depth, true);
         if (stop > start) emit_span(emit, start, stop, diagonal);
-        start = stop > start ? stop : (start | (GRANULE - 1)) + 1;
+        start = stop > start ? stop : (start | (RLZ_GRANULE - 1)) + 1;
     }
 }
 
-MULTIVERSIONED status emit_path(const history *past, const path_stretch *path, size_t count, unsigned depth,
-                                parsed_chunk *out) {
+RLZ_MULTIVERSIONED rlz_status rlz_emit_path(const rlz_history *past, const rlz_path_stretch *path, size_t count,
+                                            unsigned depth, rlz_parsed_chunk *out) {
     emitter emit = {.past = past, .out = out, .depth = depth, .emitted = out->trace.start};
-    TRY(history_depth_map(past, &out->trace, &emit.depths));
-    size_t size = packed_size((uint64_t)(out->trace.end - out->trace.start));
-    if (!buffer_reserve(&out->literals, size)) return STATUS_NO_MEMORY;
+    RLZ_TRY(rlz_history_depth_map(past, &out->trace, &emit.depths));
+    size_t size = rlz_packed_size((uint64_t)(out->trace.end - out->trace.start));
+    if (!rlz_buffer_reserve(&out->literals, size)) return RLZ_NO_MEMORY;
     for (size_t index = 0; index < count; index++)
         if (path[index].is_copy)
             emit_copy(&emit, path[index].start, index + 1 < count ? path[index + 1].start : out->trace.end,
                       path[index].diagonal);
     emit_literals(&emit, out->trace.end);
-    out->literals.size = packed_size(out->literal_count);
-    return buffer_status(&out->factors);
+    out->literals.size = rlz_packed_size(out->literal_count);
+    return rlz_buffer_status(&out->factors);
 }
 
-status emit_given_path(const history *past, const int64_t (*given)[3], size_t count, unsigned depth,
-                       parsed_chunk *out) {
-    const chunk_trace *trace = &out->trace;
+rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*given)[3], size_t count, unsigned depth,
+                               rlz_parsed_chunk *out) {
+    const rlz_chunk_trace *trace = &out->trace;
     if (!count || trace->start != past->parsed || trace->end > past->length || given[0][0] != trace->start ||
-        trace->end - trace->start > MAXIMUM_CHUNK || depth > MAXIMUM_DEPTH)
-        return STATUS_BAD_ARGUMENT;
+        trace->end - trace->start > RLZ_MAXIMUM_CHUNK || depth > RLZ_MAXIMUM_DEPTH)
+        return RLZ_BAD_ARGUMENT;
     for (size_t index = 0; index < count; index++) {
         int64_t start = given[index][0], end = index + 1 < count ? given[index + 1][0] : trace->end;
-        if (end <= start) return STATUS_BAD_ARGUMENT;
+        if (end <= start) return RLZ_BAD_ARGUMENT;
         int64_t source = start + given[index][1];
-        if (given[index][2] && (!source_is_earlier(source, 1, start) ||
-                                source_start(source, (uint64_t)(end - start)) < history_floor(past)))
-            return STATUS_BAD_ARGUMENT;
+        if (given[index][2] && (!rlz_source_is_earlier(source, 1, start) ||
+                                rlz_source_start(source, (uint64_t)(end - start)) < rlz_history_floor(past)))
+            return RLZ_BAD_ARGUMENT;
     }
-    path_stretch *path = malloc(count * sizeof *path);
-    if (!path) return STATUS_NO_MEMORY;
+    rlz_path_stretch *path = malloc(count * sizeof *path);
+    if (!path) return RLZ_NO_MEMORY;
     for (size_t index = 0; index < count; index++)
-        path[index] = (path_stretch){.start = given[index][0], .diagonal = given[index][1], .is_copy = given[index][2]};
-    status result = emit_path(past, path, count, depth, out);
+        path[index] =
+            (rlz_path_stretch){.start = given[index][0], .diagonal = given[index][1], .is_copy = given[index][2]};
+    rlz_status result = rlz_emit_path(past, path, count, depth, out);
     free(path);
     return result;
 }
 
-void parsed_chunk_free(parsed_chunk *chunk) {
-    buffer_free(&chunk->trace.depths);
-    buffer_free(&chunk->trace.seeds);
-    buffer_free(&chunk->factors);
-    buffer_free(&chunk->literals);
+void rlz_parsed_chunk_free(rlz_parsed_chunk *chunk) {
+    rlz_buffer_free(&chunk->trace.depths);
+    rlz_buffer_free(&chunk->trace.seeds);
+    rlz_buffer_free(&chunk->factors);
+    rlz_buffer_free(&chunk->literals);
 }

@@ -12,174 +12,179 @@
 #define INDEL_WINDOW 16
 
 /* Where the next wildcard starts, from `position` on. */
-static int64_t next_wildcard(wildcard_list *wildcards, int64_t position) {
+static int64_t next_wildcard(rlz_wildcard_list *wildcards, int64_t position) {
     while (wildcards->next < wildcards->end && wildcards->next[1] <= position) wildcards->next += 2;
-    return wildcards->next < wildcards->end ? MAX(position, wildcards->next[0]) : INT64_MAX;
+    return wildcards->next < wildcards->end ? RLZ_MAX(position, wildcards->next[0]) : INT64_MAX;
 }
 
-static void adopt_bases(history *past, int64_t start, int64_t end, int64_t diagonal) {
-    uint64_t count = (uint64_t)(end - start), source = (uint64_t)(source_start(start + diagonal, count) - past->origin);
-    (start + diagonal >= 0 ? bases_copy : bases_copy_reversed)(past->packed, (uint64_t)(start - past->origin),
-                                                               past->packed, source, count);
+static void adopt_bases(rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
+    uint64_t count = (uint64_t)(end - start),
+             source = (uint64_t)(rlz_source_start(start + diagonal, count) - past->origin);
+    (start + diagonal >= 0 ? rlz_bases_copy : rlz_bases_copy_reversed)(past->packed, (uint64_t)(start - past->origin),
+                                                                       past->packed, source, count);
 }
 
-static void add_milestone(parser *parse, track *leader) {
+static void add_milestone(rlz_parser *parse, rlz_track *leader) {
     bool is_copy = leader != &parse->literals;
-    if (leader->stretch == NO_STRETCH) {
+    if (leader->stretch == RLZ_NO_STRETCH) {
         parse->stretches[parse->stretch_count] =
-            (path_stretch){leader->start, leader->diagonal, leader->parent, is_copy};
+            (rlz_path_stretch){leader->start, leader->diagonal, leader->parent, is_copy};
         leader->stretch = parse->stretch_count++;
     }
     if (parse->milestone_count && parse->milestones[parse->milestone_count - 1].position == parse->position)
         parse->milestone_count--;
     parse->milestones[parse->milestone_count++] =
-        (milestone){parse->position, leader->cost, is_copy ? 0 : LITERAL_COST, leader->stretch};
+        (rlz_milestone){parse->position, leader->cost, is_copy ? 0 : RLZ_LITERAL_COST, leader->stretch};
 }
 
 /* Brings the literal track to the parser's position, starting it afresh there if that is cheaper. */
-static void settle_literals(parser *parse, const track *leader) {
-    track *literals = &parse->literals;
-    literals->cost += LITERAL_COST * (int32_t)(parse->position - literals->known);
+static void settle_literals(rlz_parser *parse, const rlz_track *leader) {
+    rlz_track *literals = &parse->literals;
+    literals->cost += RLZ_LITERAL_COST * (int32_t)(parse->position - literals->known);
     literals->known = parse->position;
-    int32_t fresh = leader->cost + mismatch_cost(parse->position - leader->last_mismatch - 1) + LITERAL_RUN_COST;
+    int32_t fresh =
+        leader->cost + rlz_mismatch_cost(parse->position - leader->last_mismatch - 1) + RLZ_LITERAL_RUN_COST;
     if (fresh < literals->cost)
-        *literals = (track){.diagonal = leader->diagonal,
-                            .start = parse->position,
-                            .known = parse->position,
-                            .cost = fresh,
-                            .parent = leader->stretch,
-                            .stretch = NO_STRETCH};
+        *literals = (rlz_track){.diagonal = leader->diagonal,
+                                .start = parse->position,
+                                .known = parse->position,
+                                .cost = fresh,
+                                .parent = leader->stretch,
+                                .stretch = RLZ_NO_STRETCH};
 }
 
-static bool looks_like_indel(const history *past, int64_t position, int64_t diagonal) {
-    uint64_t differing = differing_bases(history_word(past, position), history_word(past, position + diagonal));
-    return count_differing(differing & bases_mask(INDEL_WINDOW)) > INDEL_WINDOW / 3;
+static bool looks_like_indel(const rlz_history *past, int64_t position, int64_t diagonal) {
+    uint64_t differing =
+        rlz_differing_bases(rlz_history_word(past, position), rlz_history_word(past, position + diagonal));
+    return rlz_count_differing(differing & rlz_bases_mask(INDEL_WINDOW)) > INDEL_WINDOW / 3;
 }
 
-static void follow_copy(parser *parse, track *leader, wildcard_list *wildcards) {
-    history *past = parse->past;
-    int64_t diagonal = leader->diagonal, overlap = overlap_limit(leader->start, diagonal);
-    int64_t limit = MIN(MIN(leader->limit, overlap), parse->trace->end), stop = parse->position;
+static void follow_copy(rlz_parser *parse, rlz_track *leader, rlz_wildcard_list *wildcards) {
+    rlz_history *past = parse->past;
+    int64_t diagonal = leader->diagonal, overlap = rlz_overlap_limit(leader->start, diagonal);
+    int64_t limit = RLZ_MIN(RLZ_MIN(leader->limit, overlap), parse->trace->end), stop = parse->position;
     while (stop < limit) {
         int64_t wildcard = next_wildcard(wildcards, stop);
-        stop = first_mismatch(past, stop, MIN(limit, wildcard), diagonal);
+        stop = rlz_first_mismatch(past, stop, RLZ_MIN(limit, wildcard), diagonal);
         if (stop != wildcard || stop == limit) break;
-        stop = MIN(limit, wildcards->next[1]);
+        stop = RLZ_MIN(limit, wildcards->next[1]);
         adopt_bases(past, wildcard, stop, diagonal);
     }
-    int64_t reached = depth_follow(&parse->depths, parse->position, stop, diagonal, parse->depth_limit, true);
+    int64_t reached = rlz_depth_follow(&parse->depths, parse->position, stop, diagonal, parse->depth_limit, true);
     if (reached < stop) limit = stop = reached;
-    if (stop > parse->position) parse->may_be_deep |= depth_at(&parse->depths, stop - 1) >= parse->depth_limit;
+    if (stop > parse->position) parse->may_be_deep |= rlz_depth_at(&parse->depths, stop - 1) >= parse->depth_limit;
     parse->position = stop;
     if (stop == parse->trace->end) return;
 
     settle_literals(parse, leader);
     if (stop == limit) {
         leader->limit = stop;
-        if (stop == overlap) propose_track(parse, 2 * diagonal, stop); /* A tandem repeat, twice as long now. */
-        seek_seeds(parse, stop, stop + 32);
+        if (stop == overlap) rlz_propose_track(parse, 2 * diagonal, stop); /* A tandem repeat, twice as long now. */
+        rlz_seek_seeds(parse, stop, stop + 32);
         return;
     }
     if (stop + INDEL_WINDOW <= limit && looks_like_indel(past, stop, diagonal))
-        propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
-    if (can_afford_search(parse)) seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
-    leader->cost += mismatch_cost(stop - leader->last_mismatch - 1);
+        rlz_propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
+    if (rlz_can_afford_search(parse)) rlz_seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
+    leader->cost += rlz_mismatch_cost(stop - leader->last_mismatch - 1);
     leader->last_mismatch = stop;
     leader->known = parse->position = stop + 1;
     add_milestone(parse, leader);
 }
 
 /* Any source will do for a run of N, so the bases just before it serve. */
-static void fill_wildcard(parser *parse, int64_t end) {
+static void fill_wildcard(rlz_parser *parse, int64_t end) {
     int64_t start = parse->position, length = end - start;
-    int64_t floor = parse->trace->start == parse->past->parsed ? history_floor(parse->past) : parse->trace->start;
+    int64_t floor = parse->trace->start == parse->past->parsed ? rlz_history_floor(parse->past) : parse->trace->start;
     if (length < SHORT_WILDCARD || start - length - 1 < floor) return;
     adopt_bases(parse->past, start, end, -length - 1);
-    propose_track(parse, -length - 1, start);
+    rlz_propose_track(parse, -length - 1, start);
 }
 
-static void follow_literals(parser *parse, wildcard_list *wildcards) {
-    track *literals = &parse->literals;
+static void follow_literals(rlz_parser *parse, rlz_wildcard_list *wildcards) {
+    rlz_track *literals = &parse->literals;
     int64_t position = parse->position, wildcard = next_wildcard(wildcards, position);
     if (wildcard == position) {
-        if (position == wildcards->next[0]) fill_wildcard(parse, MIN(wildcards->next[1], parse->trace->end));
+        if (position == wildcards->next[0]) fill_wildcard(parse, RLZ_MIN(wildcards->next[1], parse->trace->end));
         wildcard = INT64_MAX;
     }
     if (parse->seeded < position + LITERAL_STEP / 2) {
         /* A stretch without seeds has few distinct k-mers: it is a short tandem repeat. */
-        if (!seek_seeds(parse, position, position + LITERAL_STEP)) propose_shifts(parse, -48, position, 32);
-        propose_sought(parse);
+        if (!rlz_seek_seeds(parse, position, position + LITERAL_STEP)) rlz_propose_shifts(parse, -48, position, 32);
+        rlz_propose_sought(parse);
     }
-    bool is_recent = literals->parent != NO_STRETCH && position - literals->start < RESCUE_DISTANCE;
-    if (is_recent) propose_shifts(parse, literals->diagonal, position, parse->policy->indel_size);
+    bool is_recent = literals->parent != RLZ_NO_STRETCH && position - literals->start < RESCUE_DISTANCE;
+    if (is_recent) rlz_propose_shifts(parse, literals->diagonal, position, parse->policy->indel_size);
     int64_t step = parse->track_count ? CAREFUL_STEP : is_recent ? LITERAL_STEP / 2 : LITERAL_STEP;
-    parse->position = MIN(MIN(position + step, wildcard), parse->trace->end);
-    literals->cost += LITERAL_COST * (int32_t)(parse->position - position);
+    parse->position = RLZ_MIN(RLZ_MIN(position + step, wildcard), parse->trace->end);
+    literals->cost += RLZ_LITERAL_COST * (int32_t)(parse->position - position);
     literals->known = parse->position;
 }
 
-static track *cheapest_track(parser *parse) {
-    track *literals = &parse->literals, *best = literals;
-    literals->cost += LITERAL_COST * (int32_t)(parse->position - literals->known);
+static rlz_track *cheapest_track(rlz_parser *parse) {
+    rlz_track *literals = &parse->literals, *best = literals;
+    literals->cost += RLZ_LITERAL_COST * (int32_t)(parse->position - literals->known);
     literals->known = parse->position;
-    for (track *next = parse->tracks; next < parse->tracks + parse->track_count; next++)
+    for (rlz_track *next = parse->tracks; next < parse->tracks + parse->track_count; next++)
         if (next->cost < best->cost) best = next;
     return best;
 }
 
 /* Each round adds at most one stretch and two milestones. */
-static status make_room(parser *parse, buffer *stretches, buffer *milestones) {
-    stretches->size = (size_t)parse->stretch_count * sizeof(path_stretch);
-    milestones->size = (size_t)parse->milestone_count * sizeof(milestone);
-    if (!buffer_reserve(stretches, sizeof(path_stretch)) || !buffer_reserve(milestones, 2 * sizeof(milestone)))
-        return STATUS_NO_MEMORY;
-    parse->stretches = (path_stretch *)stretches->data;
-    parse->milestones = (milestone *)milestones->data;
-    return STATUS_OK;
+static rlz_status make_room(rlz_parser *parse, rlz_buffer *stretches, rlz_buffer *milestones) {
+    stretches->size = (size_t)parse->stretch_count * sizeof(rlz_path_stretch);
+    milestones->size = (size_t)parse->milestone_count * sizeof(rlz_milestone);
+    if (!rlz_buffer_reserve(stretches, sizeof(rlz_path_stretch)) ||
+        !rlz_buffer_reserve(milestones, 2 * sizeof(rlz_milestone)))
+        return RLZ_NO_MEMORY;
+    parse->stretches = (rlz_path_stretch *)stretches->data;
+    parse->milestones = (rlz_milestone *)milestones->data;
+    return RLZ_OK;
 }
 
-MULTIVERSIONED static status find_path(parser *parse, wildcard_list wildcards, buffer *stretches, buffer *milestones,
-                                       parsed_chunk *out) {
-    TRY(history_depth_map(parse->past, parse->trace, &parse->depths));
-    track *leader;
+RLZ_MULTIVERSIONED static rlz_status find_path(rlz_parser *parse, rlz_wildcard_list wildcards, rlz_buffer *stretches,
+                                               rlz_buffer *milestones, rlz_parsed_chunk *out) {
+    RLZ_TRY(rlz_history_depth_map(parse->past, parse->trace, &parse->depths));
+    rlz_track *leader;
     while (true) {
-        TRY(make_room(parse, stretches, milestones));
+        RLZ_TRY(make_room(parse, stretches, milestones));
         add_milestone(parse, leader = cheapest_track(parse));
         if (leader == &parse->literals)
             follow_literals(parse, &wildcards);
         else
             follow_copy(parse, leader, &wildcards);
         if (parse->position == parse->trace->end) break;
-        settle_tracks(parse, leader);
+        rlz_settle_tracks(parse, leader);
     }
-    propose_sought(parse);
-    TRY(buffer_status(&parse->trace->seeds));
+    rlz_propose_sought(parse);
+    RLZ_TRY(rlz_buffer_status(&parse->trace->seeds));
 
     /* A parent is older than its child, so the path can be gathered at the back of the same array. */
-    path_stretch *end = parse->stretches + parse->stretch_count, *path = end;
-    for (int32_t next = leader->stretch; next != NO_STRETCH; next = path->parent) *--path = parse->stretches[next];
-    return emit_path(parse->past, path, (size_t)(end - path), parse->policy->depth, out);
+    rlz_path_stretch *end = parse->stretches + parse->stretch_count, *path = end;
+    for (int32_t next = leader->stretch; next != RLZ_NO_STRETCH; next = path->parent) *--path = parse->stretches[next];
+    return rlz_emit_path(parse->past, path, (size_t)(end - path), parse->policy->depth, out);
 }
 
-status parse_chunk(history *past, const parse_policy *policy, parsed_chunk *out) {
+rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rlz_parsed_chunk *out) {
     int64_t start = out->trace.start, end = out->trace.end;
-    if (start < past->parsed || end <= start || end > past->length || end - start > MAXIMUM_CHUNK ||
-        (start != past->parsed && start % GRANULE) || policy->depth > MAXIMUM_DEPTH || policy->indel_size > GRANULE)
-        return STATUS_BAD_ARGUMENT;
-    parser parse = {.past = past, .policy = policy, .trace = &out->trace, .position = start, .seeded = start};
+    if (start < past->parsed || end <= start || end > past->length || end - start > RLZ_MAXIMUM_CHUNK ||
+        (start != past->parsed && start % RLZ_GRANULE) || policy->depth > RLZ_MAXIMUM_DEPTH ||
+        policy->indel_size > RLZ_GRANULE)
+        return RLZ_BAD_ARGUMENT;
+    rlz_parser parse = {.past = past, .policy = policy, .trace = &out->trace, .position = start, .seeded = start};
     parse.effort = policy->effort;
     parse.allowance_start = start - ADVANCE;
     parse.depth_limit = policy->depth - policy->depth / 4;
     parse.may_be_deep = past->deepest >= parse.depth_limit;
-    parse.literals = (track){.start = start, .known = start, .parent = NO_STRETCH, .stretch = NO_STRETCH};
-    parse.own_seeds.bits = top_bit((uint64_t)(end - start) >> policy->seeds.sparsity | 16) - 3;
-    parse.own_seeds.entries = calloc((size_t)SEED_BUCKET_SIZE << parse.own_seeds.bits, sizeof(uint64_t));
-    if (!parse.own_seeds.entries) return STATUS_NO_MEMORY;
+    parse.literals = (rlz_track){.start = start, .known = start, .parent = RLZ_NO_STRETCH, .stretch = RLZ_NO_STRETCH};
+    parse.own_seeds.bits = rlz_top_bit((uint64_t)(end - start) >> policy->seeds.sparsity | 16) - 3;
+    parse.own_seeds.entries = calloc((size_t)RLZ_SEED_BUCKET_SIZE << parse.own_seeds.bits, sizeof(uint64_t));
+    if (!parse.own_seeds.entries) return RLZ_NO_MEMORY;
 
-    buffer stretches = {0}, milestones = {0};
-    status result = find_path(&parse, history_wildcards(past, start), &stretches, &milestones, out);
+    rlz_buffer stretches = {0}, milestones = {0};
+    rlz_status result = find_path(&parse, rlz_history_wildcards(past, start), &stretches, &milestones, out);
     free(parse.own_seeds.entries);
-    buffer_free(&stretches);
-    buffer_free(&milestones);
+    rlz_buffer_free(&stretches);
+    rlz_buffer_free(&milestones);
     return result;
 }

@@ -7,53 +7,55 @@
 
 #include "rlz/history.h"
 
-#define MAXIMUM_CHUNK (1 << 22)
+#define RLZ_MAXIMUM_CHUNK (1 << 22)
 
 typedef struct {
-    seed_policy seeds;
+    rlz_seed_policy seeds;
     unsigned tracks;     /* How many diagonals are followed at once. */
     unsigned patience;   /* How many mismatches of the best one an unprofitable diagonal outlives. */
     unsigned effort;     /* The mismatches that the other diagonals may be walked over, for each granule. */
     unsigned indel_size; /* The widest shift that is tried without a seed. */
     unsigned depth;
-} parse_policy;
+} rlz_parse_policy;
 
 typedef struct {
-    chunk_trace trace;
-    buffer factors, literals;
+    rlz_chunk_trace trace;
+    rlz_buffer factors, literals;
     uint64_t literal_count;
-} parsed_chunk;
+} rlz_parsed_chunk;
 
 /* Parses the range set in `out->trace`. Bases under wildcards are replaced to suit the copies. */
-status parse_chunk(history *past, const parse_policy *policy, parsed_chunk *out);
+rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rlz_parsed_chunk *out);
 
-void parsed_chunk_free(parsed_chunk *chunk);
+void rlz_parsed_chunk_free(rlz_parsed_chunk *chunk);
 
 /* A stretch of the chosen path: literals, or a copy that may have mismatches. It ends where the next starts. */
 typedef struct {
     int64_t start, diagonal;
     int32_t parent;
     bool is_copy;
-} path_stretch;
+} rlz_path_stretch;
 
 /* Turns a path into factors. It compares the bases itself, so a poor path costs bytes, never correctness. */
-status emit_path(const history *past, const path_stretch *path, size_t count, unsigned depth, parsed_chunk *out);
+rlz_status rlz_emit_path(const rlz_history *past, const rlz_path_stretch *path, size_t count, unsigned depth,
+                         rlz_parsed_chunk *out);
 
-/* As `emit_path`, for the next chunk of the history and a path from elsewhere, whose sources it checks.
+/* As `rlz_emit_path`, for the next chunk of the history and a path from elsewhere, whose sources it checks.
  * The path is a start, a diagonal and whether it is a copy, for each stretch. */
-status emit_given_path(const history *past, const int64_t (*path)[3], size_t count, unsigned depth, parsed_chunk *out);
+rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*path)[3], size_t count, unsigned depth,
+                               rlz_parsed_chunk *out);
 
 /* The first position from `start` to `end` where a diagonal mismatches, or `end`. */
-static inline int64_t first_mismatch(const history *past, int64_t start, int64_t end, int64_t diagonal) {
+static inline int64_t rlz_first_mismatch(const rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
     for (; start < end; start += 32) {
-        uint64_t differing = history_word(past, start) ^ history_word(past, start + diagonal);
-        if (differing) return MIN(end, start + __builtin_ctzll(differing) / 2);
+        uint64_t differing = rlz_history_word(past, start) ^ rlz_history_word(past, start + diagonal);
+        if (differing) return RLZ_MIN(end, start + __builtin_ctzll(differing) / 2);
     }
     return end;
 }
 
 /* Where a copy that starts at `start` would reach its own bases. */
-static inline int64_t overlap_limit(int64_t start, int64_t diagonal) {
+static inline int64_t rlz_overlap_limit(int64_t start, int64_t diagonal) {
     return start + diagonal >= 0 ? start - diagonal : INT64_MAX;
 }
 

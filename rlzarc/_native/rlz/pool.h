@@ -5,26 +5,26 @@
 #include "core/bases.h"
 #include "core/rans.h"
 
-#define POOL_PAGE_BYTES 1024
-#define MAXIMUM_POOL_PAGES 1024
-#define MAXIMUM_POOL_CONTEXT 2
+#define RLZ_POOL_PAGE_BYTES 1024
+#define RLZ_MAXIMUM_POOL_PAGES 1024
+#define RLZ_MAXIMUM_POOL_CONTEXT 2
 
 /* Mode 0 is stored. Mode m codes each byte given the m - 1 bases before it. */
-status pool_encode(const uint8_t *packed, uint64_t count, buffer *out);
+rlz_status rlz_pool_encode(const uint8_t *packed, uint64_t count, rlz_buffer *out);
 
 typedef struct {
     const uint8_t *data;
     size_t size; /* Of the packed bases. */
     unsigned mode;
     uint32_t *offsets;
-    rans_table *tables;
-} pool_frame;
+    rlz_rans_table *tables;
+} rlz_pool_frame;
 
 /* The frame points into `payload`. Close it after a failure too. */
-status pool_frame_open(pool_frame *out, cursor payload, uint64_t count);
-void pool_frame_close(pool_frame *frame);
+rlz_status rlz_pool_frame_open(rlz_pool_frame *out, rlz_cursor payload, uint64_t count);
+void rlz_pool_frame_close(rlz_pool_frame *frame);
 
 /* Decodes `count` pages from `first` on, into their place in `packed`. */
-status pool_decode(const pool_frame *frame, size_t first, size_t count, uint8_t *packed);
+rlz_status rlz_pool_decode(const rlz_pool_frame *frame, size_t first, size_t count, uint8_t *packed);
 
 #endif

@@ -4,38 +4,40 @@
 
 #include "core/bases.h"
 
-#define SEED_BUCKET_SIZE 8
-#define PLACE_BITS 37
-#define PLACE_MASK ((1ull << PLACE_BITS) - 1)
-#define SMALLEST_TABLE_BITS 13
-#define LARGEST_TABLE_BITS 28
+#define RLZ_SEED_BUCKET_SIZE 8
+#define RLZ_PLACE_BITS 37
+#define RLZ_PLACE_MASK ((1ull << RLZ_PLACE_BITS) - 1)
+#define RLZ_SMALLEST_TABLE_BITS 13
+#define RLZ_LARGEST_TABLE_BITS 28
 
 typedef struct {
     uint64_t hash, place; /* A place is twice the position, plus 1 on the reverse strand. */
-} kmer_seed;
+} rlz_kmer_seed;
 
 typedef struct {
     unsigned length;      /* At most 28. */
     unsigned sparsity;    /* One k-mer in 2 to this power is a seed. Sparser seeds are a subset of denser. */
     unsigned occurrences; /* How many places a table keeps of one seed. */
-} seed_policy;
+} rlz_seed_policy;
 
 /* Lists the seeds that start from `from` to `to` in `packed`, whose first base is at `origin`. */
-static inline size_t seeds_scan(const uint8_t *packed, int64_t origin, int64_t from, int64_t to,
-                                const seed_policy *policy, kmer_seed *out) {
-    uint64_t mask = bases_mask(policy->length), threshold = ~0ull >> policy->sparsity;
+static inline size_t rlz_seeds_scan(const uint8_t *packed, int64_t origin, int64_t from, int64_t to,
+                                    const rlz_seed_policy *policy, rlz_kmer_seed *out) {
+    uint64_t mask = rlz_bases_mask(policy->length), threshold = ~0ull >> policy->sparsity;
     unsigned spare = 64 - 2 * policy->length;
     size_t count = 0;
     while (from < to) {
-        uint64_t forward = bases_word(packed, (uint64_t)(from - origin)), reverse = reverse_complement_word(forward);
-        for (int64_t stop = MIN(to, from + 33 - policy->length); from < stop; from++, forward >>= 2, reverse <<= 2) {
+        uint64_t forward = rlz_bases_word(packed, (uint64_t)(from - origin)),
+                 reverse = rlz_reverse_complement_word(forward);
+        for (int64_t stop = RLZ_MIN(to, from + 33 - policy->length); from < stop;
+             from++, forward >>= 2, reverse <<= 2) {
             uint64_t one = forward & mask, other = reverse >> spare;
-            uint64_t hash = (MIN(one, other) + 1) * 0x9e3779b97f4a7c15ull;
-            out[count] = (kmer_seed){hash, 2 * (uint64_t)from + (other < one)};
+            uint64_t hash = (RLZ_MIN(one, other) + 1) * 0x9e3779b97f4a7c15ull;
+            out[count] = (rlz_kmer_seed){hash, 2 * (uint64_t)from + (other < one)};
             count += hash <= threshold;
         }
     }
-    for (kmer_seed *next = out; next < out + count; next++)
+    for (rlz_kmer_seed *next = out; next < out + count; next++)
         next->hash = (next->hash ^ next->hash >> 31) * 0xd6e8feb86659fd93ull;
     return count;
 }
@@ -46,28 +48,28 @@ typedef struct {
     uint64_t *entries;
     unsigned bits, most_bits;
     uint64_t count;
-} seed_table;
+} rlz_seed_table;
 
-static inline uint64_t *seed_bucket(const seed_table *table, uint64_t hash) {
-    return table->entries + (hash >> (64 - table->bits)) * SEED_BUCKET_SIZE;
+static inline uint64_t *rlz_seed_bucket(const rlz_seed_table *table, uint64_t hash) {
+    return table->entries + (hash >> (64 - table->bits)) * RLZ_SEED_BUCKET_SIZE;
 }
 
-static inline uint64_t seed_check(uint64_t hash) { return hash << SMALLEST_TABLE_BITS & ~PLACE_MASK; }
+static inline uint64_t rlz_seed_check(uint64_t hash) { return hash << RLZ_SMALLEST_TABLE_BITS & ~RLZ_PLACE_MASK; }
 
-static inline void seed_insert(seed_table *table, kmer_seed added, unsigned occurrences) {
-    uint64_t *bucket = seed_bucket(table, added.hash), check = seed_check(added.hash);
-    uint64_t carried = check | (added.place & PLACE_MASK);
-    for (unsigned slot = 0; slot < SEED_BUCKET_SIZE; slot++) {
+static inline void rlz_seed_insert(rlz_seed_table *table, rlz_kmer_seed added, unsigned occurrences) {
+    uint64_t *bucket = rlz_seed_bucket(table, added.hash), check = rlz_seed_check(added.hash);
+    uint64_t carried = check | (added.place & RLZ_PLACE_MASK);
+    for (unsigned slot = 0; slot < RLZ_SEED_BUCKET_SIZE; slot++) {
         uint64_t older = bucket[slot];
         bucket[slot] = carried;
         table->count += !older;
-        if (!older || ((older & ~PLACE_MASK) == check && !--occurrences)) break;
+        if (!older || ((older & ~RLZ_PLACE_MASK) == check && !--occurrences)) break;
         carried = older;
     }
 }
 
-status seed_table_open(seed_table *table, unsigned most_bits);
-void seed_table_close(seed_table *table);
-status seed_table_add(seed_table *table, const kmer_seed *seeds, size_t count, unsigned occurrences);
+rlz_status rlz_seed_table_open(rlz_seed_table *table, unsigned most_bits);
+void rlz_seed_table_close(rlz_seed_table *table);
+rlz_status rlz_seed_table_add(rlz_seed_table *table, const rlz_kmer_seed *seeds, size_t count, unsigned occurrences);
 
 #endif

@@ -6,47 +6,49 @@
 #define DEPTH_COST 2
 
 /* The cost of coming onto a diagonal at `position`, after a path that ends in `parent`. */
-static inline int32_t switch_cost(const parser *parse, int32_t parent, int64_t diagonal, int64_t position) {
+static inline int32_t switch_cost(const rlz_parser *parse, int32_t parent, int64_t diagonal, int64_t position) {
     int64_t source = position + diagonal;
-    int32_t best = FULL_POINTER_COST + 8 * (int32_t)top_bit((uint64_t)(position - (source >= 0 ? source : ~source)));
-    int32_t rank_cost = NEAR_POINTER_COST;
-    for (unsigned looked = 0; parent != NO_STRETCH && looked < RECENT_STRETCHES; looked++) {
-        const path_stretch *earlier = &parse->stretches[parent];
+    int32_t best =
+        RLZ_FULL_POINTER_COST + 8 * (int32_t)rlz_top_bit((uint64_t)(position - (source >= 0 ? source : ~source)));
+    int32_t rank_cost = RLZ_NEAR_POINTER_COST;
+    for (unsigned looked = 0; parent != RLZ_NO_STRETCH && looked < RECENT_STRETCHES; looked++) {
+        const rlz_path_stretch *earlier = &parse->stretches[parent];
         parent = earlier->parent;
         if (!earlier->is_copy) continue;
         int64_t shift = diagonal - earlier->diagonal;
-        best = MIN(best, rank_cost + 12 * (int32_t)top_bit((uint64_t)(shift < 0 ? -shift : shift) + 1));
-        rank_cost = RECENT_POINTER_COST;
+        best = RLZ_MIN(best, rank_cost + 12 * (int32_t)rlz_top_bit((uint64_t)(shift < 0 ? -shift : shift) + 1));
+        rank_cost = RLZ_RECENT_POINTER_COST;
     }
-    return best + DEPTH_COST * (int32_t)depth_at(&parse->depths, source);
+    return best + DEPTH_COST * (int32_t)rlz_depth_at(&parse->depths, source);
 }
 
 /* Walks back over a track's mismatches, to find whether it is cheaper to have stayed on it or to come onto it
  * after one of them. Returns false if its source is too deep. */
-static inline bool settle(parser *parse, track *next) {
-    const history *past = parse->past;
+static inline bool settle(rlz_parser *parse, rlz_track *next) {
+    const rlz_history *past = parse->past;
     int64_t to = parse->position, diagonal = next->diagonal;
-    int64_t low = MAX(next->low, to - (has_overspent(parse) ? LOOKBACK / 16 : LOOKBACK));
+    int64_t low = RLZ_MAX(next->low, to - (rlz_has_overspent(parse) ? LOOKBACK / 16 : LOOKBACK));
     /* A copy may not reach into itself, so one that went back its whole distance could go no further. */
-    if (to + diagonal >= 0) low = MAX(low, to + diagonal + 1 - diagonal / 16);
-    bool can_stay = next->cost != NO_COST && to < overlap_limit(next->start, diagonal);
+    if (to + diagonal >= 0) low = RLZ_MAX(low, to + diagonal + 1 - diagonal / 16);
+    bool can_stay = next->cost != RLZ_NO_COST && to < rlz_overlap_limit(next->start, diagonal);
     if (can_stay) low = next->known;
 
-    const milestone *mile = &parse->milestones[parse->milestone_count - 1];
+    const rlz_milestone *mile = &parse->milestones[parse->milestone_count - 1];
     int32_t best = mile->cost + mile->slope * (int32_t)(to - mile->position), parent = mile->stretch, spent = 0;
     int64_t start = to, later = -1, last_mismatch = -1;
     unsigned walked = 0;
     for (int64_t end = to; end > low; end -= 32) {
         /* Read forwards from the lowest base wanted, as the bases before it may not exist. */
-        int64_t from = MAX(low, end - 32);
-        uint64_t differing = differing_bases(history_word(past, from), history_word(past, from + diagonal)) &
-                             bases_mask((unsigned)(end - from));
-        for (; differing; differing ^= 1ull << top_bit(differing)) {
-            int64_t mismatch = from + top_bit(differing) / 2;
+        int64_t from = RLZ_MAX(low, end - 32);
+        uint64_t differing =
+            rlz_differing_bases(rlz_history_word(past, from), rlz_history_word(past, from + diagonal)) &
+            rlz_bases_mask((unsigned)(end - from));
+        for (; differing; differing ^= 1ull << rlz_top_bit(differing)) {
+            int64_t mismatch = from + rlz_top_bit(differing) / 2;
             if (later < 0)
                 last_mismatch = mismatch;
             else
-                spent += mismatch_cost(later - mismatch - 1);
+                spent += rlz_mismatch_cost(later - mismatch - 1);
             later = mismatch;
             while (mile->position > mismatch + 1) mile--;
             int32_t cost = mile->cost + mile->slope * (int32_t)(mismatch + 1 - mile->position) + spent;
@@ -64,7 +66,7 @@ static inline bool settle(parser *parse, track *next) {
     if (!can_stay && low < to) {
         while (mile->position > low) mile--;
         int32_t cost = mile->cost + mile->slope * (int32_t)(low - mile->position) + spent;
-        if (later >= 0) cost += mismatch_cost(later - low);
+        if (later >= 0) cost += rlz_mismatch_cost(later - low);
         if (cost < best) {
             best = cost;
             start = low;
@@ -73,38 +75,38 @@ static inline bool settle(parser *parse, track *next) {
     }
 decide:
     parse->work += 2 + walked + (to - start) / 128;
-    int32_t staying = NO_COST;
-    if (can_stay) staying = next->cost + spent + (later < 0 ? 0 : mismatch_cost(later - next->last_mismatch - 1));
+    int32_t staying = RLZ_NO_COST;
+    if (can_stay) staying = next->cost + spent + (later < 0 ? 0 : rlz_mismatch_cost(later - next->last_mismatch - 1));
     int64_t unchecked = next->known;
-    if (staying > best + NEAR_POINTER_COST) next->switch_cost = switch_cost(parse, parent, diagonal, start);
-    if (staying <= best + next->switch_cost || staying <= best + NEAR_POINTER_COST) {
+    if (staying > best + RLZ_NEAR_POINTER_COST) next->switch_cost = switch_cost(parse, parent, diagonal, start);
+    if (staying <= best + next->switch_cost || staying <= best + RLZ_NEAR_POINTER_COST) {
         next->cost = staying;
-        next->last_mismatch = MAX(next->last_mismatch, last_mismatch);
+        next->last_mismatch = RLZ_MAX(next->last_mismatch, last_mismatch);
     } else {
         next->cost = best + next->switch_cost;
         next->start = unchecked = start;
         next->parent = parent;
-        next->stretch = NO_STRETCH;
-        next->last_mismatch = MAX(start - 1, last_mismatch);
+        next->stretch = RLZ_NO_STRETCH;
+        next->last_mismatch = RLZ_MAX(start - 1, last_mismatch);
     }
     next->known = to;
     return !parse->may_be_deep ||
-           depth_follow(&parse->depths, unchecked, to + 1, diagonal, parse->depth_limit, false) > to;
+           rlz_depth_follow(&parse->depths, unchecked, to + 1, diagonal, parse->depth_limit, false) > to;
 }
 
-MULTIVERSIONED void settle_tracks(parser *parse, const track *leader) {
+RLZ_MULTIVERSIONED void rlz_settle_tracks(rlz_parser *parse, const rlz_track *leader) {
     int64_t position = parse->position;
     int32_t best = leader->cost;
     unsigned kept = 0;
-    bool is_overspent = !can_afford_search(parse);
+    bool is_overspent = !rlz_can_afford_search(parse);
     /* The tracks in hand go first, while the buckets of the sought seeds are on their way from memory. */
-    for (track *next = parse->tracks;; next++) {
-        if (next == parse->tracks + parse->track_count && parse->sought_count) propose_sought(parse);
+    for (rlz_track *next = parse->tracks;; next++) {
+        if (next == parse->tracks + parse->track_count && parse->sought_count) rlz_propose_sought(parse);
         if (next == parse->tracks + parse->track_count) break;
         if (next != leader && position >= next->low && position < next->limit && !settle(parse, next))
             next->limit = position;
     }
-    for (track *next = parse->tracks; next < parse->tracks + parse->track_count; next++) {
+    for (rlz_track *next = parse->tracks; next < parse->tracks + parse->track_count; next++) {
         if (position >= next->limit) continue;
         /* A track is idle while it is not a bit cheaper than coming onto its diagonal afresh. */
         next->idle = next->cost + 8 < best + next->switch_cost ? 0 : next->idle + 1;
@@ -114,8 +116,8 @@ MULTIVERSIONED void settle_tracks(parser *parse, const track *leader) {
         kept++;
     }
     for (; kept > parse->policy->tracks; kept--) {
-        track *worst = parse->tracks;
-        for (track *next = worst + 1; next < parse->tracks + kept; next++)
+        rlz_track *worst = parse->tracks;
+        for (rlz_track *next = worst + 1; next < parse->tracks + kept; next++)
             if (next->cost > worst->cost) worst = next;
         *worst = parse->tracks[kept - 1];
     }

@@ -5,6 +5,6 @@
 #include "rlz/seeds.h"
 
 /* Appends the hash of each seed, as uint64_t. */
-status sketch_hashes(const uint8_t *packed, uint64_t count, const seed_policy *policy, buffer *hashes);
+rlz_status rlz_sketch_hashes(const uint8_t *packed, uint64_t count, const rlz_seed_policy *policy, rlz_buffer *hashes);
 
 #endif

@@ -4,21 +4,21 @@
 
 #include "rlz/parse.h"
 
-#define TRACK_SLOTS 64
-#define SEED_BATCH 128
-#define NO_COST (INT32_MAX / 2)
-#define NO_STRETCH (-1)
+#define RLZ_TRACK_SLOTS 64
+#define RLZ_SEED_BATCH 128
+#define RLZ_NO_COST (INT32_MAX / 2)
+#define RLZ_NO_STRETCH (-1)
 
 /* Costs are estimates of what the factor coder will spend, in eighths of a bit. */
-#define LITERAL_COST 16
-#define LITERAL_RUN_COST 40  /* On top of a mismatch. */
-#define FULL_POINTER_COST 80 /* Each of these three is before the bits of the distance or the shift. */
-#define NEAR_POINTER_COST 80
-#define RECENT_POINTER_COST 112
-#define TYPICAL_POINTER_COST 280
+#define RLZ_LITERAL_COST 16
+#define RLZ_LITERAL_RUN_COST 40  /* On top of a mismatch. */
+#define RLZ_FULL_POINTER_COST 80 /* Each of these three is before the bits of the distance or the shift. */
+#define RLZ_NEAR_POINTER_COST 80
+#define RLZ_RECENT_POINTER_COST 112
+#define RLZ_TYPICAL_POINTER_COST 280
 
-static inline int32_t mismatch_cost(int64_t matches_before) {
-    return 32 + 8 * (int32_t)top_bit((uint64_t)matches_before + 1);
+static inline int32_t rlz_mismatch_cost(int64_t matches_before) {
+    return 32 + 8 * (int32_t)rlz_top_bit((uint64_t)matches_before + 1);
 }
 
 typedef struct {
@@ -30,41 +30,41 @@ typedef struct {
     int64_t promise; /* It is kept at least this far. */
     int32_t cost, parent, stretch, switch_cost;
     unsigned idle;
-} track;
+} rlz_track;
 
 /* From `position` on, the best path known then ended in `stretch`, and cost this much plus its literals. */
 typedef struct {
     int64_t position;
     int32_t cost, slope, stretch;
-} milestone;
+} rlz_milestone;
 
 typedef struct {
-    history *past;
-    const parse_policy *policy;
-    chunk_trace *trace;
+    rlz_history *past;
+    const rlz_parse_policy *policy;
+    rlz_chunk_trace *trace;
     int64_t position, seeded;
-    depth_map depths; /* Provisional: they follow the leader, which the final path may not. */
+    rlz_depth_map depths; /* Provisional: they follow the leader, which the final path may not. */
     unsigned depth_limit;
     bool may_be_deep;
-    seed_table own_seeds;
-    kmer_seed sought[SEED_BATCH];
+    rlz_seed_table own_seeds;
+    rlz_kmer_seed sought[RLZ_SEED_BATCH];
     size_t sought_count;
-    path_stretch *stretches;
-    milestone *milestones;
+    rlz_path_stretch *stretches;
+    rlz_milestone *milestones;
     int32_t stretch_count, milestone_count;
-    track literals, tracks[TRACK_SLOTS];
+    rlz_track literals, tracks[RLZ_TRACK_SLOTS];
     unsigned track_count;
     unsigned effort;
     int64_t work, allowance_start; /* The work done since then, as `effort` counts it. */
-} parser;
+} rlz_parser;
 
-static inline bool has_overspent(const parser *parse) { return parse->effort != parse->policy->effort; }
+static inline bool rlz_has_overspent(const rlz_parser *parse) { return parse->effort != parse->policy->effort; }
 
 /* In a satellite, every search finds sources that are nearly as good as the leader, and all are slow to rule out.
  * So a chunk that once overspends its effort gets only a small share of it from then on. */
-static inline bool can_afford_search(parser *parse) {
-    bool can = parse->work * GRANULE <= (parse->position - parse->allowance_start) * parse->effort;
-    if (!can && !has_overspent(parse)) {
+static inline bool rlz_can_afford_search(rlz_parser *parse) {
+    bool can = parse->work * RLZ_GRANULE <= (parse->position - parse->allowance_start) * parse->effort;
+    if (!can && !rlz_has_overspent(parse)) {
         parse->effort /= 16;
         parse->work = 0;
         parse->allowance_start = parse->position;
@@ -73,19 +73,19 @@ static inline bool can_afford_search(parser *parse) {
 }
 
 /* Adds a diagonal that looks good at `position`, unless it is there already or has no source. */
-void propose_track(parser *parse, int64_t diagonal, int64_t position);
+void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position);
 
 /* Finds the seeds that start from `from` to `to`, and sends for their buckets. Returns their number. */
-size_t seek_seeds(parser *parse, int64_t from, int64_t to);
+size_t rlz_seek_seeds(rlz_parser *parse, int64_t from, int64_t to);
 
 /* Proposes where the sought seeds were seen, and remembers them. */
-void propose_sought(parser *parse);
+void rlz_propose_sought(rlz_parser *parse);
 
 /* Proposes the diagonals near one, where they match well from `position` on. */
-void propose_shifts(parser *parse, int64_t diagonal, int64_t position, unsigned radius);
+void rlz_propose_shifts(rlz_parser *parse, int64_t diagonal, int64_t position, unsigned radius);
 
 /* Brings every track but the leader up to the parser's position, those of the sought seeds too,
  * and drops the hopeless ones. */
-void settle_tracks(parser *parse, const track *leader);
+void rlz_settle_tracks(rlz_parser *parse, const rlz_track *leader);
 
 #endif

@@ -1,34 +1,34 @@
 cdef extern from "search/carry.h" nogil:
-    ctypedef struct pattern_matcher:
+    ctypedef struct rlz_pattern_matcher:
         const uint8_t *letters
         const uint64_t *bounds
         size_t entry_count
-    status matcher_open(pattern_matcher *matcher)
-    void matcher_close(pattern_matcher *matcher)
-    status matcher_scan_text(const pattern_matcher *matcher, const uint8_t *text, size_t size, uint64_t origin,
-                             uint64_t end, buffer *hits)
-    void keep_hits_between(const pattern_matcher *matcher, const uint64_t *bounds, size_t count, buffer *hits)
-    ctypedef struct hit_carrier:
-        const pattern_matcher *matcher
-        base_source *source
+    rlz_status rlz_matcher_open(rlz_pattern_matcher *matcher)
+    void rlz_matcher_close(rlz_pattern_matcher *matcher)
+    rlz_status rlz_matcher_scan_text(const rlz_pattern_matcher *matcher, const uint8_t *text, size_t size, uint64_t origin,
+                             uint64_t end, rlz_buffer *hits)
+    void rlz_keep_hits_between(const rlz_pattern_matcher *matcher, const uint64_t *bounds, size_t count, rlz_buffer *hits)
+    ctypedef struct rlz_hit_carrier:
+        const rlz_pattern_matcher *matcher
+        rlz_base_source *source
         bint reads_all
-        buffer hits
+        rlz_buffer hits
         uint64_t searched
-    void carrier_close(hit_carrier *carrier)
-    status carrier_advance(hit_carrier *carrier, const factor *factors, size_t count)
-    status carrier_hits(hit_carrier *carrier, uint64_t start, uint64_t end, buffer *hits)
+    void rlz_carrier_close(rlz_hit_carrier *carrier)
+    rlz_status rlz_carrier_advance(rlz_hit_carrier *carrier, const rlz_factor *factors, size_t count)
+    rlz_status rlz_carrier_hits(rlz_hit_carrier *carrier, uint64_t start, uint64_t end, rlz_buffer *hits)
 
 cdef extern from "search/plain.h" nogil:
-    ctypedef struct plain_map:
-        buffer stretches, lettered
-    status plain_map_open(plain_map *map, const exceptions *frame, uint64_t residue_count, uint64_t base_count)
-    void plain_map_close(plain_map *map)
-    void plain_map_place(const plain_map *map, const pattern_matcher *matcher, uint64_t base_start,
-                         uint64_t residue_start, buffer *hits)
+    ctypedef struct rlz_plain_map:
+        rlz_buffer stretches, lettered
+    rlz_status rlz_plain_map_open(rlz_plain_map *map, const rlz_exceptions *frame, uint64_t residue_count, uint64_t base_count)
+    void rlz_plain_map_close(rlz_plain_map *map)
+    void rlz_plain_map_place(const rlz_plain_map *map, const rlz_pattern_matcher *matcher, uint64_t base_start,
+                         uint64_t residue_start, rlz_buffer *hits)
 
 
 cdef class Matcher:
-    cdef pattern_matcher matcher
+    cdef rlz_pattern_matcher matcher
     cdef bytes letters
     cdef const uint64_t[::1] bounds
 
@@ -37,38 +37,38 @@ cdef class Matcher:
             raise ValueError("the bounds do not fit the letters")
         self.letters, self.bounds = letters, bounds
         self.matcher.letters, self.matcher.bounds, self.matcher.entry_count = letters, &bounds[0], bounds.shape[0] - 1
-        check(matcher_open(&self.matcher))
+        check(rlz_matcher_open(&self.matcher))
 
     def __dealloc__(self):
-        matcher_close(&self.matcher)
+        rlz_matcher_close(&self.matcher)
 
     def scan_text(self, const uint8_t[::1] text, uint64_t origin, uint64_t end, const uint64_t[::1] bounds):
         cdef Output hits = Output()
-        cdef status code
+        cdef rlz_status code
         with nogil:
-            code = matcher_scan_text(&self.matcher, address(text), text.shape[0], origin, end, &hits.value)
-            keep_hits_between(&self.matcher, &bounds[0], bounds.shape[0], &hits.value)
+            code = rlz_matcher_scan_text(&self.matcher, address(text), text.shape[0], origin, end, &hits.value)
+            rlz_keep_hits_between(&self.matcher, &bounds[0], bounds.shape[0], &hits.value)
         check(code)
         return hits.take()
 
 
 cdef class PlainMap:
-    cdef plain_map map
+    cdef rlz_plain_map map
     cdef readonly object lettered
     cdef readonly uint64_t base_start, residue_start, memory
 
     def __cinit__(self, Exceptions runs not None, uint64_t base_start, uint64_t base_count, uint64_t residue_start):
-        check(plain_map_open(&self.map, &runs.frame, runs.residue_count, base_count))
+        check(rlz_plain_map_open(&self.map, &runs.frame, runs.residue_count, base_count))
         self.base_start, self.residue_start = base_start, residue_start
         self.lettered = memoryview(copy_of(&self.map.lettered)).cast("Q")
         self.memory = self.map.stretches.size + 2 * self.map.lettered.size
 
     def __dealloc__(self):
-        plain_map_close(&self.map)
+        rlz_plain_map_close(&self.map)
 
 
 cdef class HitCarrier:
-    cdef hit_carrier carrier
+    cdef rlz_hit_carrier carrier
     cdef Matcher matcher
     cdef BaseSource bases
 
@@ -77,7 +77,7 @@ cdef class HitCarrier:
         self.carrier.matcher, self.carrier.source, self.carrier.reads_all = &matcher.matcher, &bases.source, reads_all
 
     def __dealloc__(self):
-        carrier_close(&self.carrier)
+        rlz_carrier_close(&self.carrier)
 
     @property
     def searched(self):
@@ -88,17 +88,17 @@ cdef class HitCarrier:
         return self.carrier.hits.size
 
     def advance(self, const uint8_t[::1] factors):
-        cdef status code
+        cdef rlz_status code
         with nogil:
-            code = carrier_advance(&self.carrier, <factor *> address(factors), factors.shape[0] // sizeof(factor))
+            code = rlz_carrier_advance(&self.carrier, <rlz_factor *> address(factors), factors.shape[0] // sizeof(rlz_factor))
         self.bases.check(code)
 
     def hits(self, uint64_t start, uint64_t end, PlainMap plain not None, const uint64_t[::1] bounds):
         cdef Output hits = Output()
-        cdef status code
+        cdef rlz_status code
         with nogil:
-            code = carrier_hits(&self.carrier, start, end, &hits.value)
-            plain_map_place(&plain.map, self.carrier.matcher, plain.base_start, plain.residue_start, &hits.value)
-            keep_hits_between(self.carrier.matcher, &bounds[0], bounds.shape[0], &hits.value)
+            code = rlz_carrier_hits(&self.carrier, start, end, &hits.value)
+            rlz_plain_map_place(&plain.map, self.carrier.matcher, plain.base_start, plain.residue_start, &hits.value)
+            rlz_keep_hits_between(self.carrier.matcher, &bounds[0], bounds.shape[0], &hits.value)
         self.bases.check(code)
         return hits.take()

@@ -7,21 +7,21 @@
 
 /* Starts zeroed, but for the first three fields. */
 typedef struct {
-    const pattern_matcher *matcher;
-    base_source *source;
-    bool reads_all; /* Whether to read the bases in copies too, as a streaming source needs. */
-    buffer hits;    /* All that start before `searched`. */
+    const rlz_pattern_matcher *matcher;
+    rlz_base_source *source;
+    bool reads_all;  /* Whether to read the bases in copies too, as a streaming source needs. */
+    rlz_buffer hits; /* All that start before `searched`. */
     uint64_t searched;
-    buffer bases; /* Those from `held_start` to `held_end`. */
+    rlz_buffer bases; /* Those from `held_start` to `held_end`. */
     uint64_t held_start, held_end;
-} hit_carrier;
+} rlz_hit_carrier;
 
-void carrier_close(hit_carrier *carrier);
+void rlz_carrier_close(rlz_hit_carrier *carrier);
 
 /* Searches on, through the factors of the bases from `searched` on. */
-status carrier_advance(hit_carrier *carrier, const factor *factors, size_t count);
+rlz_status rlz_carrier_advance(rlz_hit_carrier *carrier, const rlz_factor *factors, size_t count);
 
 /* Appends the hits that start in a range. Past `searched` it scans, and keeps nothing. */
-status carrier_hits(hit_carrier *carrier, uint64_t start, uint64_t end, buffer *hits);
+rlz_status rlz_carrier_hits(rlz_hit_carrier *carrier, uint64_t start, uint64_t end, rlz_buffer *hits);
 
 #endif

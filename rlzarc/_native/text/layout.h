@@ -5,54 +5,54 @@
 
 #include "core/bytes.h"
 
-enum { OPERATION_RAW, OPERATION_HEADER, OPERATION_OPEN_HEADER, OPERATION_RESIDUES };
-enum { TEXT_OPERATIONS, TEXT_LENGTHS, TEXT_HEADERS, TEXT_RAW, TEXT_STREAMS };
+enum { RLZ_OPERATION_RAW, RLZ_OPERATION_HEADER, RLZ_OPERATION_OPEN_HEADER, RLZ_OPERATION_RESIDUES };
+enum { RLZ_TEXT_OPERATIONS, RLZ_TEXT_LENGTHS, RLZ_TEXT_HEADERS, RLZ_TEXT_RAW, RLZ_TEXT_STREAMS };
 
-#define MAXIMUM_OPERATIONS (1u << 22)
+#define RLZ_MAXIMUM_OPERATIONS (1u << 22)
 
 typedef struct {
-    buffer streams[TEXT_STREAMS];
+    rlz_buffer streams[RLZ_TEXT_STREAMS];
     uint64_t records, residue_count;
-} scanned_text;
+} rlz_scanned_text;
 
 /* Splits `text`, whose first `raw_size` bytes are not FASTA. `residues` has room for `size` bytes.
  * `mid_line` says that the FASTA begins inside a sequence line. */
-status scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end, uint8_t *residues,
-                 scanned_text *out);
+rlz_status rlz_scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end,
+                         uint8_t *residues, rlz_scanned_text *out);
 
 typedef struct {
     uint64_t text_start, residue_start, width;
     const uint8_t *data; /* The header, the raw bytes or the separator. */
     uint32_t size;
     uint8_t operation;
-} layout_step;
+} rlz_layout_step;
 
 /* Points into the streams it was opened on. A last step, which is empty, holds the totals. */
 typedef struct {
-    layout_step *steps;
+    rlz_layout_step *steps;
     size_t count;
     uint64_t records;
-} layout;
+} rlz_layout;
 
-status layout_open(layout *out, const cursor streams[TEXT_STREAMS]);
-void layout_close(layout *text);
+rlz_status rlz_layout_open(rlz_layout *out, const rlz_cursor streams[RLZ_TEXT_STREAMS]);
+void rlz_layout_close(rlz_layout *text);
 
 /* How many residues stand before a text offset. */
-uint64_t layout_residues_before(const layout *text, uint64_t offset);
+uint64_t rlz_layout_residues_before(const rlz_layout *text, uint64_t offset);
 
 /* Writes the text from `start` to `end`, given the residues in it. */
-void layout_render(const layout *text, uint64_t start, uint64_t end, const uint8_t *residues, uint8_t *out);
+void rlz_layout_render(const rlz_layout *text, uint64_t start, uint64_t end, const uint8_t *residues, uint8_t *out);
 
 typedef struct {
     uint64_t residue_start, header_offset, text_offset, line_residues, line_bytes;
-} record_position;
+} rlz_record_position;
 
 /* Fills a place for each record. False if the text ends before the last one's first line does. */
-bool layout_places(const layout *text, record_position *places);
+bool rlz_layout_places(const rlz_layout *text, rlz_record_position *places);
 
 /* Names are the first words of headers, which come as lines. */
-uint64_t name_hash(const uint8_t *name, size_t size);
-status hash_names(cursor headers, buffer *hashes);
-status find_name(cursor headers, const uint8_t *name, size_t size, buffer *numbers);
+uint64_t rlz_name_hash(const uint8_t *name, size_t size);
+rlz_status rlz_hash_names(rlz_cursor headers, rlz_buffer *hashes);
+rlz_status rlz_find_name(rlz_cursor headers, const uint8_t *name, size_t size, rlz_buffer *numbers);
 
 #endif

@@ -3,8 +3,8 @@
 static bool is_space(uint8_t byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
 
 /* The first word of the next header; false after the last. */
-static bool next_name(cursor *headers, const uint8_t **name, size_t *size) {
-    const uint8_t *end = cursor_left(headers) ? memchr(headers->next, '\n', cursor_left(headers)) : NULL;
+static bool next_name(rlz_cursor *headers, const uint8_t **name, size_t *size) {
+    const uint8_t *end = rlz_cursor_left(headers) ? memchr(headers->next, '\n', rlz_cursor_left(headers)) : NULL;
     if (!end) return false;
     const uint8_t *next = headers->next;
     while (next < end && is_space(*next)) next++;
@@ -15,7 +15,7 @@ static bool next_name(cursor *headers, const uint8_t **name, size_t *size) {
     return true;
 }
 
-uint64_t name_hash(const uint8_t *name, size_t size) {
+uint64_t rlz_name_hash(const uint8_t *name, size_t size) {
     uint64_t hash = 0;
     for (size_t index = 0; index < size; index++) {
         hash = (hash + name[index] + 1) * 0x9e3779b97f4a7c15ull;
@@ -24,19 +24,19 @@ uint64_t name_hash(const uint8_t *name, size_t size) {
     return hash;
 }
 
-status hash_names(cursor headers, buffer *hashes) {
+rlz_status rlz_hash_names(rlz_cursor headers, rlz_buffer *hashes) {
     const uint8_t *name;
     for (size_t size; next_name(&headers, &name, &size);) {
-        uint64_t hash = name_hash(name, size);
-        buffer_put(hashes, &hash, sizeof hash);
+        uint64_t hash = rlz_name_hash(name, size);
+        rlz_buffer_put(hashes, &hash, sizeof hash);
     }
-    return buffer_status(hashes);
+    return rlz_buffer_status(hashes);
 }
 
-status find_name(cursor headers, const uint8_t *wanted, size_t wanted_size, buffer *numbers) {
+rlz_status rlz_find_name(rlz_cursor headers, const uint8_t *wanted, size_t wanted_size, rlz_buffer *numbers) {
     const uint8_t *name;
     size_t size;
     for (uint64_t number = 0; next_name(&headers, &name, &size); number++)
-        if (size == wanted_size && !memcmp(name, wanted, size)) buffer_put(numbers, &number, sizeof number);
-    return buffer_status(numbers);
+        if (size == wanted_size && !memcmp(name, wanted, size)) rlz_buffer_put(numbers, &number, sizeof number);
+    return rlz_buffer_status(numbers);
 }

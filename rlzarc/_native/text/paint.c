@@ -8,85 +8,89 @@ typedef struct {
 } run;
 
 typedef struct {
-    cursor in;
+    rlz_cursor in;
     unsigned kind;
     uint64_t bases, inserted, verbatim; /* Up to the end of the last run. */
 } run_reader;
 
 static inline bool next_run(run_reader *reader, run *out) {
-    if (!cursor_left(&reader->in)) return false;
-    uint64_t distance = cursor_varint(&reader->in), length = cursor_varint(&reader->in);
+    if (!rlz_cursor_left(&reader->in)) return false;
+    uint64_t distance = rlz_cursor_varint(&reader->in), length = rlz_cursor_varint(&reader->in);
     if ((distance | length) > UINT32_MAX || !length) reader->in.failed = true;
-    out->symbol = reader->kind == RUNS_INSERT || reader->kind == RUNS_COVER ? cursor_byte(&reader->in) : 0;
+    out->symbol = reader->kind == RLZ_RUNS_INSERT || reader->kind == RLZ_RUNS_COVER ? rlz_cursor_byte(&reader->in) : 0;
     reader->bases += distance;
     out->start = reader->bases + reader->inserted;
     out->end = out->start + length;
-    *(reader->kind == RUNS_INSERT ? &reader->inserted : &reader->bases) += length;
-    if (reader->kind == RUNS_INSERT && out->symbol == VERBATIM_SYMBOL) reader->verbatim += length;
+    *(reader->kind == RLZ_RUNS_INSERT ? &reader->inserted : &reader->bases) += length;
+    if (reader->kind == RLZ_RUNS_INSERT && out->symbol == RLZ_VERBATIM_SYMBOL) reader->verbatim += length;
     return true;
 }
 
 static inline bool is_visible(uint8_t symbol) { return (uint8_t)(symbol - '!') <= '~' - '!'; }
 
-static status mark_runs(run_reader *reader, uint64_t base_count, buffer *marks) {
+static rlz_status mark_runs(run_reader *reader, uint64_t base_count, rlz_buffer *marks) {
     const uint8_t *front = reader->in.next;
     for (size_t count = 0;; count++) {
         if (count % RUNS_PER_MARK == 0) {
-            run_mark mark = {(uint32_t)(reader->in.next - front), (uint32_t)reader->bases, (uint32_t)reader->inserted,
-                             (uint32_t)reader->verbatim};
-            buffer_put(marks, &mark, sizeof mark);
+            rlz_run_mark mark = {(uint32_t)(reader->in.next - front), (uint32_t)reader->bases,
+                                 (uint32_t)reader->inserted, (uint32_t)reader->verbatim};
+            rlz_buffer_put(marks, &mark, sizeof mark);
         }
         run next;
-        if (!next_run(reader, &next)) return buffer_status(marks);
-        if (reader->in.failed || reader->bases > base_count) return STATUS_BAD_COUNT;
+        if (!next_run(reader, &next)) return rlz_buffer_status(marks);
+        if (reader->in.failed || reader->bases > base_count)
+            return RLZ_DAMAGE("the distance or length of a run is invalid");
         bool is_letter = next.symbol >= 'A' && next.symbol <= 'Z';
-        if (reader->kind == RUNS_COVER ? !is_letter : next.symbol && !is_visible(next.symbol)) return STATUS_BAD_SYMBOL;
+        if (reader->kind == RLZ_RUNS_COVER ? !is_letter : next.symbol && !is_visible(next.symbol))
+            return RLZ_DAMAGE("the symbol of a run is invalid");
     }
 }
 
-status exceptions_open(exceptions *out, const cursor streams[RUN_KINDS], cursor verbatim, uint64_t residue_count,
-                       uint64_t base_count) {
-    *out = (exceptions){.verbatim = verbatim.next};
-    if (residue_count > UINT32_MAX || base_count > residue_count) return STATUS_BAD_COUNT;
+rlz_status rlz_exceptions_open(rlz_exceptions *out, const rlz_cursor streams[RLZ_RUN_KINDS], rlz_cursor verbatim,
+                               uint64_t residue_count, uint64_t base_count) {
+    *out = (rlz_exceptions){.verbatim = verbatim.next};
+    if (residue_count > UINT32_MAX || base_count > residue_count)
+        return RLZ_DAMAGE("the count of residues or of bases is invalid");
     uint8_t invalid = 0;
     for (const uint8_t *symbol = verbatim.next; symbol != verbatim.end; symbol++) invalid |= !is_visible(*symbol);
-    if (invalid) return STATUS_BAD_SYMBOL;
+    if (invalid) return RLZ_DAMAGE("a verbatim residue is not a visible character");
 
-    for (unsigned kind = 0; kind < RUN_KINDS; kind++) {
+    for (unsigned kind = 0; kind < RLZ_RUN_KINDS; kind++) {
         run_reader reader = {.in = out->streams[kind] = streams[kind], .kind = kind};
-        if (cursor_left(&reader.in) > UINT32_MAX) return STATUS_BAD_COUNT;
-        TRY(mark_runs(&reader, base_count, &out->marks[kind]));
-        if (kind == RUNS_INSERT &&
-            (reader.inserted != residue_count - base_count || reader.verbatim != cursor_left(&verbatim)))
-            return STATUS_BAD_COUNT;
+        if (rlz_cursor_left(&reader.in) > UINT32_MAX) return RLZ_DAMAGE("a list of runs is too large");
+        RLZ_TRY(mark_runs(&reader, base_count, &out->marks[kind]));
+        if (kind == RLZ_RUNS_INSERT &&
+            (reader.inserted != residue_count - base_count || reader.verbatim != rlz_cursor_left(&verbatim)))
+            return RLZ_DAMAGE("the inserts do not match the counts of residues and of verbatim bytes");
     }
-    return STATUS_OK;
+    return RLZ_OK;
 }
 
-void exceptions_close(exceptions *frame) {
-    for (unsigned kind = 0; kind < RUN_KINDS; kind++) buffer_free(&frame->marks[kind]);
+void rlz_exceptions_close(rlz_exceptions *frame) {
+    for (unsigned kind = 0; kind < RLZ_RUN_KINDS; kind++) rlz_buffer_free(&frame->marks[kind]);
 }
 
 /* Reads on to the first run that ends after `position`. False if there is none. */
-static inline bool find_run(const exceptions *frame, unsigned kind, uint64_t position, run_reader *reader, run *out) {
-    const run_mark *mark = (const run_mark *)frame->marks[kind].data;
+static inline bool find_run(const rlz_exceptions *frame, unsigned kind, uint64_t position, run_reader *reader,
+                            run *out) {
+    const rlz_run_mark *mark = (const rlz_run_mark *)frame->marks[kind].data;
     for (size_t left = frame->marks[kind].size / sizeof *mark; left > 1; left -= left / 2)
         mark += (uint64_t)mark[left / 2].bases + mark[left / 2].inserted <= position ? left / 2 : 0;
     *reader = (run_reader){frame->streams[kind], kind, mark->bases, mark->inserted, mark->verbatim};
-    cursor_take(&reader->in, mark->offset);
+    rlz_cursor_take(&reader->in, mark->offset);
     while (next_run(reader, out))
         if (out->end > position) return true;
     return false;
 }
 
-uint64_t exceptions_bases_before(const exceptions *frame, uint64_t residue) {
+uint64_t rlz_exceptions_bases_before(const rlz_exceptions *frame, uint64_t residue) {
     run_reader reader;
     run insert;
-    if (!find_run(frame, RUNS_INSERT, residue, &reader, &insert)) return residue - reader.inserted;
-    return reader.bases - (insert.start - MIN(insert.start, residue));
+    if (!find_run(frame, RLZ_RUNS_INSERT, residue, &reader, &insert)) return residue - reader.inserted;
+    return reader.bases - (insert.start - RLZ_MIN(insert.start, residue));
 }
 
-#define LETTER(byte, index) ((uint32_t)(0x54474341 >> 8 * ((byte) >> 2 * (index) & 3) & 255) << 8 * (index))
+#define LETTER(byte, index) ((uint32_t)(0x54474341 >> 8 * ((byte) >> 2 * (index)&3) & 255) << 8 * (index))
 #define LETTERS_1(byte) LETTER(byte, 0) | LETTER(byte, 1) | LETTER(byte, 2) | LETTER(byte, 3)
 #define LETTERS_4(byte) LETTERS_1(byte), LETTERS_1(byte + 1), LETTERS_1(byte + 2), LETTERS_1(byte + 3)
 #define LETTERS_16(byte) LETTERS_4(byte), LETTERS_4(byte + 4), LETTERS_4(byte + 8), LETTERS_4(byte + 12)
@@ -124,37 +128,39 @@ static void spell_bases(const uint8_t *restrict packed, size_t count, uint8_t *r
     if (count % 4) memcpy(out + count / 4 * 4, &letters[packed[count / 4]], count % 4);
 }
 
-static inline void paint_runs(const exceptions *frame, unsigned kind, uint64_t start, uint64_t end, uint8_t *letters) {
+static inline void paint_runs(const rlz_exceptions *frame, unsigned kind, uint64_t start, uint64_t end,
+                              uint8_t *letters) {
     run_reader reader;
     run next;
     for (bool found = find_run(frame, kind, start, &reader, &next); found && next.start < end;
          found = next_run(&reader, &next)) {
-        size_t from = MAX(next.start, start) - start, to = MIN(next.end, end) - start;
-        if (kind == RUNS_COVER) memset(letters + from, next.symbol, to - from);
-        if (kind == RUNS_LOWER)
+        size_t from = RLZ_MAX(next.start, start) - start, to = RLZ_MIN(next.end, end) - start;
+        if (kind == RLZ_RUNS_COVER) memset(letters + from, next.symbol, to - from);
+        if (kind == RLZ_RUNS_LOWER)
             for (size_t index = from; index < to; index++) letters[index] |= 0x20;
-        if (kind == RUNS_URACIL)
+        if (kind == RLZ_RUNS_URACIL)
             for (size_t index = from; index < to; index++) letters[index] += letters[index] == 'T';
     }
 }
 
-void exceptions_paint(const exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed, uint8_t *out) {
+void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed,
+                          uint8_t *out) {
     /* The bases are spelled at the back of `out`, and move forward as the inserts go between them. */
-    uint64_t base_start = exceptions_bases_before(frame, start), base_end = exceptions_bases_before(frame, end);
+    uint64_t base_start = rlz_exceptions_bases_before(frame, start), base_end = rlz_exceptions_bases_before(frame, end);
     uint8_t *letters = out + (end - start) - (base_end - base_start);
     spell_bases(packed, base_end - base_start, letters);
-    paint_runs(frame, RUNS_URACIL, base_start, base_end, letters);
-    paint_runs(frame, RUNS_COVER, base_start, base_end, letters);
-    paint_runs(frame, RUNS_LOWER, base_start, base_end, letters);
+    paint_runs(frame, RLZ_RUNS_URACIL, base_start, base_end, letters);
+    paint_runs(frame, RLZ_RUNS_COVER, base_start, base_end, letters);
+    paint_runs(frame, RLZ_RUNS_LOWER, base_start, base_end, letters);
 
     run_reader reader;
     run insert;
-    for (bool found = find_run(frame, RUNS_INSERT, start, &reader, &insert); found && out < letters;
+    for (bool found = find_run(frame, RLZ_RUNS_INSERT, start, &reader, &insert); found && out < letters;
          found = next_run(&reader, &insert)) {
-        uint64_t from = MAX(insert.start, start), bases = from - start, size = MIN(insert.end, end) - from;
+        uint64_t from = RLZ_MAX(insert.start, start), bases = from - start, size = RLZ_MIN(insert.end, end) - from;
         memmove(out, letters, bases);
         letters += bases;
-        if (insert.symbol == VERBATIM_SYMBOL)
+        if (insert.symbol == RLZ_VERBATIM_SYMBOL)
             memcpy(out + bases, frame->verbatim + reader.verbatim - (insert.end - from), size);
         else
             memset(out + bases, insert.symbol, size);

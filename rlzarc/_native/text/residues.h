@@ -5,47 +5,48 @@
 #include "core/bases.h"
 
 /* Inserts stand between bases; the other runs are painted over them. */
-enum { RUNS_INSERT, RUNS_COVER, RUNS_LOWER, RUNS_URACIL, RUN_KINDS };
+enum { RLZ_RUNS_INSERT, RLZ_RUNS_COVER, RLZ_RUNS_LOWER, RLZ_RUNS_URACIL, RLZ_RUN_KINDS };
 
-#define VERBATIM_SYMBOL 0
+#define RLZ_VERBATIM_SYMBOL 0
 
 /* `coded` lacks the distance to the first run, so that the lists of several pieces can be joined. */
 typedef struct {
-    buffer coded;
+    rlz_buffer coded;
     uint64_t first_start, last_end;
-} run_list;
+} rlz_run_list;
 
 typedef struct {
-    run_list runs[RUN_KINDS];
-    buffer verbatim, packed;
-    buffer wildcards; /* Start and end of each cover, as uint64_t: any bases will do under them. */
+    rlz_run_list runs[RLZ_RUN_KINDS];
+    rlz_buffer verbatim, packed;
+    rlz_buffer wildcards; /* Start and end of each cover, as uint64_t: any bases will do under them. */
     uint64_t base_count;
-} split_residues;
+} rlz_split_residues;
 
 /* Drops all but A, C, G, T and U in either case, and returns how many are left. */
-size_t residues_keep_bases(uint8_t *residues, size_t count);
+size_t rlz_residues_keep_bases(uint8_t *residues, size_t count);
 
 /* Overwrites `residues`, which needs 16 bytes of slack. */
-status residues_split(uint8_t *residues, size_t count, split_residues *out);
+rlz_status rlz_residues_split(uint8_t *residues, size_t count, rlz_split_residues *out);
 
 /* Where a list of runs has got to: in its own bytes, and in the bases, inserts and verbatim bytes so far. */
 typedef struct {
     uint32_t offset, bases, inserted, verbatim;
-} run_mark;
+} rlz_run_mark;
 
 /* Runs stay coded, with a mark every few of them. It points into the streams it was opened on. */
 typedef struct {
-    cursor streams[RUN_KINDS];
-    buffer marks[RUN_KINDS];
+    rlz_cursor streams[RLZ_RUN_KINDS];
+    rlz_buffer marks[RLZ_RUN_KINDS];
     const uint8_t *verbatim;
-} exceptions;
+} rlz_exceptions;
 
-status exceptions_open(exceptions *out, const cursor streams[RUN_KINDS], cursor verbatim, uint64_t residue_count,
-                       uint64_t base_count);
-void exceptions_close(exceptions *frame);
-uint64_t exceptions_bases_before(const exceptions *frame, uint64_t residue);
+rlz_status rlz_exceptions_open(rlz_exceptions *out, const rlz_cursor streams[RLZ_RUN_KINDS], rlz_cursor verbatim,
+                               uint64_t residue_count, uint64_t base_count);
+void rlz_exceptions_close(rlz_exceptions *frame);
+uint64_t rlz_exceptions_bases_before(const rlz_exceptions *frame, uint64_t residue);
 
 /* Writes the residues from `start` to `end`, given the bases in them. */
-void exceptions_paint(const exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed, uint8_t *out);
+void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed,
+                          uint8_t *out);
 
 #endif

@@ -2,7 +2,7 @@
 #include "text/vector.h"
 
 typedef struct {
-    scanned_text *out;
+    rlz_scanned_text *out;
     uint64_t raw_size; /* At most one of the two pending operations is not empty. */
     struct {
         uint64_t count, width;
@@ -13,26 +13,26 @@ typedef struct {
 
 static void flush_raw(scanner *scan) {
     if (!scan->raw_size) return;
-    buffer_put_byte(&scan->out->streams[TEXT_OPERATIONS], OPERATION_RAW);
-    buffer_put_varint(&scan->out->streams[TEXT_LENGTHS], scan->raw_size);
+    rlz_buffer_put_byte(&scan->out->streams[RLZ_TEXT_OPERATIONS], RLZ_OPERATION_RAW);
+    rlz_buffer_put_varint(&scan->out->streams[RLZ_TEXT_LENGTHS], scan->raw_size);
     scan->raw_size = 0;
 }
 
 static void flush_lines(scanner *scan) {
     if (!scan->lines.count) return;
-    buffer *operations = &scan->out->streams[TEXT_OPERATIONS];
-    buffer_put_byte(operations, OPERATION_RESIDUES);
-    buffer_put_varint(operations, scan->lines.count == scan->lines.width ? 0 : scan->lines.width);
-    buffer_put_varint(operations, scan->lines.separator_size);
-    buffer_put(operations, scan->lines.separator, scan->lines.separator_size);
-    buffer_put_varint(&scan->out->streams[TEXT_LENGTHS], scan->lines.count);
+    rlz_buffer *operations = &scan->out->streams[RLZ_TEXT_OPERATIONS];
+    rlz_buffer_put_byte(operations, RLZ_OPERATION_RESIDUES);
+    rlz_buffer_put_varint(operations, scan->lines.count == scan->lines.width ? 0 : scan->lines.width);
+    rlz_buffer_put_varint(operations, scan->lines.separator_size);
+    rlz_buffer_put(operations, scan->lines.separator, scan->lines.separator_size);
+    rlz_buffer_put_varint(&scan->out->streams[RLZ_TEXT_LENGTHS], scan->lines.count);
     scan->lines.count = 0;
 }
 
 static void add_raw(scanner *scan, const uint8_t *from, const uint8_t *to) {
     if (from == to) return;
     flush_lines(scan);
-    buffer_put(&scan->out->streams[TEXT_RAW], from, (size_t)(to - from));
+    rlz_buffer_put(&scan->out->streams[RLZ_TEXT_RAW], from, (size_t)(to - from));
     scan->raw_size += (size_t)(to - from);
 }
 
@@ -61,9 +61,10 @@ static const uint8_t *add_header(scanner *scan, const uint8_t *from, const uint8
     bool closed = to[-1] == '\n';
     flush_raw(scan);
     flush_lines(scan);
-    buffer_put_byte(&scan->out->streams[TEXT_OPERATIONS], closed ? OPERATION_HEADER : OPERATION_OPEN_HEADER);
-    buffer_put(&scan->out->streams[TEXT_HEADERS], from + 1, (size_t)(to - from - 1));
-    if (!closed) buffer_put_byte(&scan->out->streams[TEXT_HEADERS], '\n');
+    rlz_buffer_put_byte(&scan->out->streams[RLZ_TEXT_OPERATIONS],
+                        closed ? RLZ_OPERATION_HEADER : RLZ_OPERATION_OPEN_HEADER);
+    rlz_buffer_put(&scan->out->streams[RLZ_TEXT_HEADERS], from + 1, (size_t)(to - from - 1));
+    if (!closed) rlz_buffer_put_byte(&scan->out->streams[RLZ_TEXT_HEADERS], '\n');
     scan->out->records++;
     return to;
 }
@@ -74,11 +75,11 @@ static inline bool is_residue(uint8_t byte) { return byte > ' ' && byte < 127 &&
 /* Copies the residues at the front of the text. It may scribble on `to` as far as the text reaches. */
 static inline size_t copy_residues(const uint8_t *from, size_t size, uint8_t *to) {
     size_t done = 0;
-    for (; done + VECTOR_SIZE <= size; done += VECTOR_SIZE) {
-        byte_vector bytes = vector_load(from + done);
-        vector_store(to + done, bytes);
-        unsigned first = vector_first((byte_vector)((bytes - '!' > '~' - '!') | (bytes == '>')));
-        if (first < VECTOR_SIZE) return done + first;
+    for (; done + RLZ_VECTOR_SIZE <= size; done += RLZ_VECTOR_SIZE) {
+        rlz_byte_vector bytes = rlz_vector_load(from + done);
+        rlz_vector_store(to + done, bytes);
+        unsigned first = rlz_vector_first((rlz_byte_vector)((bytes - '!' > '~' - '!') | (bytes == '>')));
+        if (first < RLZ_VECTOR_SIZE) return done + first;
     }
     for (; done < size && is_residue(from[done]); done++) to[done] = from[done];
     return done;
@@ -91,9 +92,9 @@ static bool is_binary(const uint8_t *from, const uint8_t *to) {
     return odd > 8 && odd > (size_t)(to - from) / 4;
 }
 
-MULTIVERSIONED status scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end,
-                                uint8_t *residues, scanned_text *out) {
-    if (raw_size > size) return STATUS_BAD_ARGUMENT;
+RLZ_MULTIVERSIONED rlz_status rlz_scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line,
+                                            uint8_t line_end, uint8_t *residues, rlz_scanned_text *out) {
+    if (raw_size > size) return RLZ_BAD_ARGUMENT;
     scanner scan = {.out = out};
     const uint8_t *next = text + raw_size, *end = text + size;
     add_raw(&scan, text, next);
@@ -126,6 +127,6 @@ MULTIVERSIONED status scan_text(const uint8_t *text, size_t size, size_t raw_siz
     }
     flush_raw(&scan);
     flush_lines(&scan);
-    for (unsigned stream = 0; stream < TEXT_STREAMS; stream++) TRY(buffer_status(&out->streams[stream]));
-    return STATUS_OK;
+    for (unsigned stream = 0; stream < RLZ_TEXT_STREAMS; stream++) RLZ_TRY(rlz_buffer_status(&out->streams[stream]));
+    return RLZ_OK;
 }

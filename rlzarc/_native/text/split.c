@@ -7,23 +7,23 @@
 #define LOWER_CASE 0x20
 
 typedef struct {
-    split_residues *out;
-    uint64_t base_count, starts[RUN_KINDS];
-    bool inside[RUN_KINDS]; /* Of lower-case and uracil runs. */
+    rlz_split_residues *out;
+    uint64_t base_count, starts[RLZ_RUN_KINDS];
+    bool inside[RLZ_RUN_KINDS]; /* Of lower-case and uracil runs. */
 } splitter;
 
-static inline void add_run(split_residues *out, unsigned kind, uint64_t start, uint64_t length, uint8_t symbol) {
-    run_list *list = &out->runs[kind];
-    uint8_t *front = buffer_reserve(&list->coded, 2 * VARINT_SIZE + 1), *to = front;
+static inline void add_run(rlz_split_residues *out, unsigned kind, uint64_t start, uint64_t length, uint8_t symbol) {
+    rlz_run_list *list = &out->runs[kind];
+    uint8_t *front = rlz_buffer_reserve(&list->coded, 2 * RLZ_VARINT_SIZE + 1), *to = front;
     if (!front) return;
     if (list->coded.size)
-        to = write_varint(to, start - list->last_end);
+        to = rlz_write_varint(to, start - list->last_end);
     else
         list->first_start = start;
-    to = write_varint(to, length);
-    if (kind == RUNS_INSERT || kind == RUNS_COVER) *to++ = symbol;
+    to = rlz_write_varint(to, length);
+    if (kind == RLZ_RUNS_INSERT || kind == RLZ_RUNS_COVER) *to++ = symbol;
     list->coded.size += (size_t)(to - front);
-    list->last_end = kind == RUNS_INSERT ? start : start + length;
+    list->last_end = kind == RLZ_RUNS_INSERT ? start : start + length;
 }
 
 static inline void switch_run(splitter *split, unsigned kind, bool wanted) {
@@ -48,7 +48,7 @@ typedef struct {
 
 static composition composition_of(const uint8_t *from, size_t count) {
     composition found = {0, 0};
-    for (size_t index = 0; index < MIN(count, WINDOW); index++) {
+    for (size_t index = 0; index < RLZ_MIN(count, WINDOW); index++) {
         bool nucleotide = is_base(from[index]) || (from[index] | LOWER_CASE) == 'n';
         found.nucleotides += nucleotide;
         found.others += !nucleotide && from[index] != '-' && from[index] != '.';
@@ -65,47 +65,49 @@ static size_t verbatim_length(const uint8_t *from, size_t count) {
         found = composition_of(from + length, count - length);
         if (found.nucleotides >= WINDOW / 2 && found.others <= 2) break;
     }
-    return MIN(length, count);
+    return RLZ_MIN(length, count);
 }
 
 /* Turns the plain bases at the front into codes. `to` may trail `from` in one array. */
 static inline size_t plain_bases(const splitter *split, const uint8_t *from, size_t count, uint8_t *to) {
-    uint8_t lower = split->inside[RUNS_LOWER] ? LOWER_CASE : 0, thymine = split->inside[RUNS_URACIL] ? 'U' : 'T';
+    uint8_t lower = split->inside[RLZ_RUNS_LOWER] ? LOWER_CASE : 0,
+            thymine = split->inside[RLZ_RUNS_URACIL] ? 'U' : 'T';
     size_t done = 0;
-    for (; done + VECTOR_SIZE <= count; done += VECTOR_SIZE) {
-        byte_vector bytes = vector_load(from + done) ^ lower;
-        byte_vector plain = (byte_vector)((bytes == 'A') | (bytes == 'C') | (bytes == 'G') | (bytes == thymine));
-        unsigned first = vector_first(~plain);
-        if (first < VECTOR_SIZE) {
+    for (; done + RLZ_VECTOR_SIZE <= count; done += RLZ_VECTOR_SIZE) {
+        rlz_byte_vector bytes = rlz_vector_load(from + done) ^ lower;
+        rlz_byte_vector plain =
+            (rlz_byte_vector)((bytes == 'A') | (bytes == 'C') | (bytes == 'G') | (bytes == thymine));
+        unsigned first = rlz_vector_first(~plain);
+        if (first < RLZ_VECTOR_SIZE) {
             for (; first; first--, done++) to[done] = (from[done] >> 1 ^ from[done] >> 2) & 3;
             break;
         }
-        vector_store(to + done, (bytes >> 1 ^ bytes >> 2) & 3);
+        rlz_vector_store(to + done, (bytes >> 1 ^ bytes >> 2) & 3);
     }
     return done;
 }
 
 /* Takes the residues of one exception, or of one run of them, and returns how many. */
-ALWAYS_INLINE size_t add_exception(splitter *split, const uint8_t *from, size_t count, uint8_t *codes) {
-    split_residues *out = split->out;
+RLZ_ALWAYS_INLINE size_t add_exception(splitter *split, const uint8_t *from, size_t count, uint8_t *codes) {
+    rlz_split_residues *out = split->out;
     uint8_t symbol = *from;
     size_t length = 1;
     while (length < count && from[length] == symbol) length++;
     bool usual = symbol == '-' || symbol == '.' || (symbol | LOWER_CASE) == 'n';
     size_t verbatim = usual || length >= WINDOW ? 0 : verbatim_length(from, count);
     if (verbatim) {
-        buffer_put(&out->verbatim, from, verbatim);
-        add_run(out, RUNS_INSERT, split->base_count, verbatim, VERBATIM_SYMBOL);
+        rlz_buffer_put(&out->verbatim, from, verbatim);
+        add_run(out, RLZ_RUNS_INSERT, split->base_count, verbatim, RLZ_VERBATIM_SYMBOL);
         return verbatim;
     }
     if (!is_letter(symbol) || length >= LONG_RUN) {
-        add_run(out, RUNS_INSERT, split->base_count, length, symbol);
+        add_run(out, RLZ_RUNS_INSERT, split->base_count, length, symbol);
         return length;
     }
-    switch_run(split, RUNS_LOWER, symbol & LOWER_CASE);
-    add_run(out, RUNS_COVER, split->base_count, length, symbol & ~LOWER_CASE);
+    switch_run(split, RLZ_RUNS_LOWER, symbol & LOWER_CASE);
+    add_run(out, RLZ_RUNS_COVER, split->base_count, length, symbol & ~LOWER_CASE);
     uint64_t wildcard[2] = {split->base_count, split->base_count + length};
-    buffer_put(&out->wildcards, wildcard, sizeof wildcard);
+    rlz_buffer_put(&out->wildcards, wildcard, sizeof wildcard);
     memset(codes + split->base_count, 0, length);
     split->base_count += length;
     return length;
@@ -120,7 +122,7 @@ static void pack_codes(const uint8_t *restrict codes, size_t size, uint8_t *rest
     }
 }
 
-size_t residues_keep_bases(uint8_t *residues, size_t count) {
+size_t rlz_residues_keep_bases(uint8_t *residues, size_t count) {
     size_t kept = 0;
     for (size_t index = 0; index < count; index++) {
         residues[kept] = residues[index] & ~LOWER_CASE;
@@ -129,7 +131,7 @@ size_t residues_keep_bases(uint8_t *residues, size_t count) {
     return kept;
 }
 
-MULTIVERSIONED status residues_split(uint8_t *residues, size_t count, split_residues *out) {
+RLZ_MULTIVERSIONED rlz_status rlz_residues_split(uint8_t *residues, size_t count, rlz_split_residues *out) {
     splitter split = {.out = out};
     bool steady = true; /* Where exceptions crowd, trying a vector after each one only costs time. */
     for (size_t next = 0; next < count;) {
@@ -145,22 +147,22 @@ MULTIVERSIONED status residues_split(uint8_t *residues, size_t count, split_resi
             continue;
         }
         uint8_t code = (symbol >> 1 ^ symbol >> 2) & 3;
-        steady = split.inside[RUNS_LOWER] == !!(symbol & LOWER_CASE);
-        switch_run(&split, RUNS_LOWER, symbol & LOWER_CASE);
-        if (code == 3) switch_run(&split, RUNS_URACIL, symbol & 1);
+        steady = split.inside[RLZ_RUNS_LOWER] == !!(symbol & LOWER_CASE);
+        switch_run(&split, RLZ_RUNS_LOWER, symbol & LOWER_CASE);
+        if (code == 3) switch_run(&split, RLZ_RUNS_URACIL, symbol & 1);
         residues[split.base_count++] = code;
         next++;
     }
-    switch_run(&split, RUNS_LOWER, false);
-    switch_run(&split, RUNS_URACIL, false);
+    switch_run(&split, RLZ_RUNS_LOWER, false);
+    switch_run(&split, RLZ_RUNS_URACIL, false);
 
     out->base_count = split.base_count;
     memset(residues + out->base_count, 0, 3);
-    size_t size = packed_size(out->base_count);
-    if (!buffer_reserve(&out->packed, size)) return STATUS_NO_MEMORY;
+    size_t size = rlz_packed_size(out->base_count);
+    if (!rlz_buffer_reserve(&out->packed, size)) return RLZ_NO_MEMORY;
     pack_codes(residues, size, out->packed.data);
     out->packed.size = size;
-    for (unsigned kind = 0; kind < RUN_KINDS; kind++) TRY(buffer_status(&out->runs[kind].coded));
-    TRY(buffer_status(&out->verbatim));
-    return buffer_status(&out->wildcards);
+    for (unsigned kind = 0; kind < RLZ_RUN_KINDS; kind++) RLZ_TRY(rlz_buffer_status(&out->runs[kind].coded));
+    RLZ_TRY(rlz_buffer_status(&out->verbatim));
+    return rlz_buffer_status(&out->wildcards);
 }

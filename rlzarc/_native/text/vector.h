@@ -4,28 +4,29 @@
 
 #include "core/bytes.h"
 
-#define VECTOR_SIZE 16
+#define RLZ_VECTOR_SIZE 16
 
-typedef uint8_t byte_vector __attribute__((vector_size(VECTOR_SIZE)));
+typedef uint8_t rlz_byte_vector __attribute__((vector_size(RLZ_VECTOR_SIZE)));
 
-static inline byte_vector vector_load(const uint8_t *from) {
-    byte_vector bytes;
+static inline rlz_byte_vector rlz_vector_load(const uint8_t *from) {
+    rlz_byte_vector bytes;
     memcpy(&bytes, from, sizeof bytes);
     return bytes;
 }
 
-static inline void vector_store(uint8_t *to, byte_vector bytes) { memcpy(to, &bytes, sizeof bytes); }
+static inline void rlz_vector_store(uint8_t *to, rlz_byte_vector bytes) { memcpy(to, &bytes, sizeof bytes); }
 
-/* The first lane of a comparison that is true, or VECTOR_SIZE. */
-static inline unsigned vector_first(byte_vector lanes) {
+/* The first lane of a comparison that is true, or RLZ_VECTOR_SIZE. */
+static inline unsigned rlz_vector_first(rlz_byte_vector lanes) {
 #ifdef __SSE2__
-    typedef char char_vector __attribute__((vector_size(VECTOR_SIZE)));
-    return (unsigned)__builtin_ctz((unsigned)__builtin_ia32_pmovmskb128((char_vector)lanes) | 1u << VECTOR_SIZE);
+    typedef char rlz_char_vector __attribute__((vector_size(RLZ_VECTOR_SIZE)));
+    return (unsigned)__builtin_ctz((unsigned)__builtin_ia32_pmovmskb128((rlz_char_vector)lanes) |
+                                   1u << RLZ_VECTOR_SIZE);
 #else
     uint64_t halves[2];
     memcpy(halves, &lanes, sizeof halves);
     if (halves[0]) return (unsigned)__builtin_ctzll(halves[0]) / 8;
-    return halves[1] ? 8 + (unsigned)__builtin_ctzll(halves[1]) / 8 : VECTOR_SIZE;
+    return halves[1] ? 8 + (unsigned)__builtin_ctzll(halves[1]) / 8 : RLZ_VECTOR_SIZE;
 #endif
 }
 
