@@ -9,12 +9,11 @@ __version__ = "0.1.0"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from rlzarc._archive import Archive
-    from rlzarc._member import Member
-    from rlzarc.compat.fasta import Fasta
-    from rlzarc.compat.fasta_file import FastaFile
-    from rlzarc.compat.fastx_file import FastxFile
-    from rlzarc.compat.streams import open
+    from rlzarc.api.archive import Archive
+    from rlzarc.api.fasta import Fasta
+    from rlzarc.api.fasta_file import FastaFile
+    from rlzarc.api.fastx_file import FastxFile
+    from rlzarc.api.streams import open
     from rlzarc.errors import (
         ArchiveError,
         DamagedArchiveError,
@@ -23,12 +22,13 @@ if TYPE_CHECKING:
         RlzarcError,
         RlzarcWarning,
     )
+    from rlzarc.format.member import Member
     from rlzarc.jobs.append import append
     from rlzarc.jobs.merge import merge
     from rlzarc.jobs.pack import Summary, pack
     from rlzarc.jobs.rebase import rebase
     from rlzarc.jobs.repack import repack
-    from rlzarc.parsers.index import Factors, factorize
+    from rlzarc.methods.factorization import Factors, factorize
     from rlzarc.search.hits import Hit
 
 __all__ = [
@@ -57,18 +57,18 @@ __all__ = [
 
 # Each name is imported when it is first used, so that a command pays only for what it needs.
 _HOMES = {
-    "Archive": "_archive",
-    "Factors": "parsers.index",
-    "Fasta": "compat.fasta",
-    "FastaFile": "compat.fasta_file",
-    "FastxFile": "compat.fastx_file",
+    "Archive": "api.archive",
+    "Factors": "methods.factorization",
+    "Fasta": "api.fasta",
+    "FastaFile": "api.fasta_file",
+    "FastxFile": "api.fastx_file",
     "Hit": "search.hits",
-    "Member": "_member",
+    "Member": "format.member",
     "Summary": "jobs.pack",
     "append": "jobs.append",
-    "factorize": "parsers.index",
+    "factorize": "methods.factorization",
     "merge": "jobs.merge",
-    "open": "compat.streams",
+    "open": "api.streams",
     "pack": "jobs.pack",
     "rebase": "jobs.rebase",
     "repack": "jobs.repack",

@@ -103,9 +103,9 @@ def mates(folder):
 @pytest.fixture
 def small_frames(monkeypatch):
     """Makes small inputs take the paths of large ones: many chunks, frames and blocks."""
-    from rlzarc.encode import bases, members, residues, text
     from rlzarc.io import pieces
-    from rlzarc.reads import writer
+    from rlzarc.write import bases, members, residues, text
+    from rlzarc.write.reads import writer
 
     usual = writer.settings_for
     monkeypatch.setattr(writer, "settings_for", lambda *given: usual(*given)._replace(block_size=30_000))

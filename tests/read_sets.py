@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from rlzarc._native.kernels import FlatBases
-from rlzarc.reads.block import ReadBlock
-from rlzarc.reads.reference import IndexedReference
-from rlzarc.reads.writer import DEFAULT_MEMORY, EncodedBlock, encode_read_set
+from rlzarc.read.read_block import ReadBlock
+from rlzarc.write.reads.backbone import Backbone
+from rlzarc.write.reads.writer import DEFAULT_MEMORY, EncodedBlock, encode_read_set
 
 SMALL_MEMORY = 1 << 19  # Blocks of 16 kB, in windows of 64 kB.
 
@@ -48,7 +48,7 @@ class Packed:
         threads: int = 1,
     ) -> None:
         self.reference = MemoryReference(genome)
-        self.encoded = encode(texts, IndexedReference(self.reference, memory), level, memory, threads)
+        self.encoded = encode(texts, Backbone(self.reference, memory), level, memory, threads)
         self.blocks = [open_block(block, self.reference) for block in self.encoded]
         for mate, text in enumerate(texts):
             assert b"".join(block.text(mate) for block in self.blocks) == text
@@ -64,7 +64,7 @@ class Packed:
 
 def encode(
     texts: Sequence[bytes],
-    reference: IndexedReference,
+    reference: Backbone,
     level: int = 6,
     memory: int = DEFAULT_MEMORY,
     threads: int = 1,

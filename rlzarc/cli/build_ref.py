@@ -2,7 +2,7 @@ import sys
 import time
 
 from rlzarc.cli import common
-from rlzarc.references.build import LEAST_COUNT, LEAST_LENGTHS, build_reference
+from rlzarc.methods.build_reference import LEAST_COUNT, LEAST_LENGTHS, build_reference
 
 
 def main(arguments: list[str]) -> None:

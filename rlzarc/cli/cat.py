@@ -2,9 +2,9 @@ import argparse
 import sys
 
 from rlzarc.cli import common
-from rlzarc.decode.store import open_store
-from rlzarc.decode.text import texts
 from rlzarc.io.outputs import Output
+from rlzarc.read.store import open_store
+from rlzarc.read.text import texts
 
 
 def _numbers(text: str) -> range:
@@ -30,7 +30,7 @@ def main(arguments: list[str]) -> None:
     with open_store(options.archive, options.reference) as store, Output("-") as output:
         members = store.select(options.samples)
         if options.reads or options.interleave or options.fasta:
-            from rlzarc.decode.views import EVERYTHING, record_text
+            from rlzarc.read.views import EVERYTHING, record_text
 
             numbers = options.reads or EVERYTHING
             steps = record_text(

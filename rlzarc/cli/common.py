@@ -49,7 +49,7 @@ def _count(text: str) -> int:
 
 
 def _size(text: str) -> int:
-    from rlzarc.encode.settings import Settings
+    from rlzarc.write.settings import Settings
 
     try:
         return Settings(memory=text).memory

@@ -1,12 +1,12 @@
 import os
 
 from rlzarc.cli import common
-from rlzarc.compat.dictionary import HEADER, dictionary_lines
-from rlzarc.decode.lookup import Lookup
-from rlzarc.decode.store import open_store
 from rlzarc.io.lists import list_lines
 from rlzarc.io.outputs import Output, refuse_same_file
 from rlzarc.io.sources import is_url
+from rlzarc.read.lookup import Lookup
+from rlzarc.read.store import open_store
+from rlzarc.samtools.dictionary import HEADER, dictionary_lines
 
 
 def main(arguments: list[str]) -> int:

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from rlzarc.cli import say
-from rlzarc.compat.faidx import RegionWriter, index_lines
-from rlzarc.compat.regions import TO_THE_END, RegionError, parse_region
-from rlzarc.decode.lookup import Lookup
-from rlzarc.decode.store import open_store
 from rlzarc.errors import InputError
 from rlzarc.io.outputs import Output, refuse_same_file
+from rlzarc.read.lookup import Lookup
+from rlzarc.read.store import open_store
+from rlzarc.samtools.faidx import RegionWriter, index_lines
+from rlzarc.samtools.regions import TO_THE_END, RegionError, parse_region
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from rlzarc.decode.records import Record
+    from rlzarc.read.records import Record
 
 USAGE = """usage: rlzarc {command} [options] ARCHIVE [REGION...]
 

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 from rlzarc import __version__
 from rlzarc.cli import COMMANDS, common, describe, say
-from rlzarc.decode.store import open_store, warn
-from rlzarc.decode.text import texts
 from rlzarc.errors import InputError, RlzarcError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.io.names import ARCHIVE_SUFFIX
 from rlzarc.io.outputs import Output
+from rlzarc.read.store import open_store, warn
+from rlzarc.read.text import texts
 
 _DESCRIPTION = """A lossless archiver for FASTA and FASTQ, with random access.
 
@@ -151,7 +151,7 @@ def main(arguments: list[str]) -> int:
         and options.files[0] == arguments[0] != "-"
         and not os.path.lexists(arguments[0])
     ):
-        from rlzarc.decode.suggestions import suggest
+        from rlzarc.system.suggestions import suggest
 
         # The other words may be files that a mistyped command was only meant to read.
         raise InputError(f"{arguments[0]}: no such file or command{suggest(arguments[0], COMMANDS)}")

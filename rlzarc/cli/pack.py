@@ -4,7 +4,7 @@ import time
 from rlzarc.cli import common
 from rlzarc.errors import InputError
 from rlzarc.jobs.pack import default_output, pack
-from rlzarc.parsers.choice import PARSERS
+from rlzarc.methods.parser_choice import PARSERS
 
 
 def main(arguments: list[str]) -> None:

@@ -2,9 +2,9 @@ import os
 from importlib.util import find_spec
 
 from rlzarc.cli import common
-from rlzarc.decode.store import open_store
 from rlzarc.errors import InputError
 from rlzarc.io.outputs import Output, refuse_same_file
+from rlzarc.read.store import open_store
 
 _FORMATS = "png", "svg"
 

@@ -1,8 +1,8 @@
 from argparse import Namespace
 
 from rlzarc.cli import common, say
-from rlzarc.decode.store import open_store
 from rlzarc.jobs.unpack import unpack
+from rlzarc.read.store import open_store
 
 
 def main(arguments: list[str]) -> int:
@@ -41,9 +41,9 @@ def main(arguments: list[str]) -> int:
 
 
 def _salvage(options: Namespace) -> int:
-    from rlzarc.decode.damage import reachable_members
     from rlzarc.jobs.salvage import PARTIAL_SUFFIX, salvage
     from rlzarc.jobs.verify import open_anyhow, with_faults_of
+    from rlzarc.read.damage import reachable_members
 
     store, faults = open_anyhow(options.archive, options.reference)
     with store:

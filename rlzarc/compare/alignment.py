@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy
 
 from rlzarc._native.kernels import align_anchors
-from rlzarc._workers import Workers
 from rlzarc.compare.anchors import find_anchors
 from rlzarc.compare.sequences import Sequences, load_sequences
-from rlzarc.decode.store import Store
-from rlzarc.encode.settings import Settings
+from rlzarc.read.store import Store
+from rlzarc.system.workers import Workers
+from rlzarc.write.settings import Settings
 
 _POLICY = {"longest_gap": 10_000, "longest_indel": 1000, "worst_score": 200, "least_score": 40}
 _EQUAL, _DIFFERENT, _UNKNOWN, _INSERTED, _DELETED = range(5)

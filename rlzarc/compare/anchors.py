@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy
 
-from rlzarc._workers import Workers
 from rlzarc.compare.sequences import UNKNOWN, Sequences
-from rlzarc.encode.bases import BaseWriter, chunk_bounds
-from rlzarc.encode.paths import FACTOR, BaseMap, Numbers, path_lengths, split_copies
-from rlzarc.encode.settings import Settings
 from rlzarc.errors import InputError
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io.codes import Codes, pack_codes
+from rlzarc.system.workers import Workers
+from rlzarc.write.bases import BaseWriter, chunk_bounds
+from rlzarc.write.paths import FACTOR, BaseMap, Numbers, path_lengths, split_copies
+from rlzarc.write.settings import Settings
 
 _SHORTEST = 12
 

@@ -4,11 +4,6 @@ from collections import Counter
 
 import numpy
 
-from rlzarc._member import Member
-from rlzarc.decode.depths import factor_reader
-from rlzarc.decode.part import Part
-from rlzarc.decode.store import Store
-from rlzarc.encode.paths import FACTOR
 from rlzarc.format.constants import (
     FACTORS,
     KINDS,
@@ -21,6 +16,11 @@ from rlzarc.format.constants import (
     UNPAIRED,
 )
 from rlzarc.format.frames import Stream
+from rlzarc.format.member import Member
+from rlzarc.read.depths import factor_reader
+from rlzarc.read.part import Part
+from rlzarc.read.store import Store
+from rlzarc.write.paths import FACTOR
 
 _READ_KINDS = READ_NAMES, READ_BASES, READ_QUALITIES
 _STEP = 1 << 24

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy
 
-from rlzarc.decode.store import Store
-from rlzarc.encode.paths import Numbers
 from rlzarc.errors import InputError
 from rlzarc.io.codes import Codes
+from rlzarc.read.store import Store
+from rlzarc.write.paths import Numbers
 
 UNKNOWN = 4
 _STEP = 1 << 22

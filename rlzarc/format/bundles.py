@@ -6,7 +6,7 @@ import struct
 
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.constants import MAXIMUM_BUNDLE
-from rlzarc.format.zstd import zstandard
+from rlzarc.io.zstd import zstandard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

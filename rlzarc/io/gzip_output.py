@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager
 
 from isal import isal_zlib
 
-from rlzarc._workers import Workers
 from rlzarc.errors import InputError
 from rlzarc.io.outputs import Output
+from rlzarc.system.workers import Workers
 
 _BGZF_TEXT = 0xFF00
 _BGZF_HEADER = bytes.fromhex("1f8b08040000000000ff060042430200")

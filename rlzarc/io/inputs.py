@@ -14,7 +14,7 @@ from typing import IO, Protocol, Self, cast
 from isal import igzip, isal_zlib
 
 from rlzarc.errors import InputError, RlzarcWarning
-from rlzarc.format.zstd import zstandard
+from rlzarc.io.zstd import zstandard
 
 _BLOCK = 1 << 20
 _FRONT_SIZE = 32

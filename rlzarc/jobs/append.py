@@ -10,15 +10,15 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 
-from rlzarc._progress import Progress
-from rlzarc._workers import Workers
-from rlzarc.decode.store import Store, open_store
-from rlzarc.encode.packer import Entry, Options, Packer
-from rlzarc.encode.settings import DEFAULT_LEVEL, Settings
 from rlzarc.errors import InputError, RlzarcWarning
 from rlzarc.format.constants import COMMITTED
 from rlzarc.io.outputs import refuse_same_file
 from rlzarc.jobs.pack import Path, Summary, plan_entries, stored_size
+from rlzarc.read.store import Store, open_store
+from rlzarc.system.progress import Progress
+from rlzarc.system.workers import Workers
+from rlzarc.write.packer import Entry, Options, Packer
+from rlzarc.write.settings import DEFAULT_LEVEL, Settings
 
 
 def append(

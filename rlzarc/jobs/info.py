@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import Any
 
-from rlzarc.decode.depths import measure_depths
-from rlzarc.decode.external import describe
-from rlzarc.decode.reads import ReadSet
-from rlzarc.decode.store import Store
 from rlzarc.format import constants
 from rlzarc.format.constants import EXTERNAL, KINDS, POOL, RESIDUES, VERSION
+from rlzarc.read.depths import measure_depths
+from rlzarc.read.external import describe
+from rlzarc.read.read_sets import ReadSet
+from rlzarc.read.store import Store
 
 _BASE_KINDS = constants.RESIDUES, constants.FACTORS, constants.POOL, constants.READ_BASES
 

@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable, Iterable
 from typing import IO
 
-from rlzarc._member import Member
-from rlzarc.decode.store import Store, open_store
 from rlzarc.errors import DamagedArchiveError, InputError
+from rlzarc.format.member import Member
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.verify import container_faults
+from rlzarc.read.store import Store, open_store
 
 _COPY_STEP = 1 << 22
 

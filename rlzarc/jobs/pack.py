@@ -5,16 +5,16 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import IO, TYPE_CHECKING, NamedTuple
 
-from rlzarc._member import Member
-from rlzarc._progress import Progress
-from rlzarc._workers import Workers
-from rlzarc.encode.packer import Entry, Options, Packer
-from rlzarc.encode.settings import DEFAULT_LEVEL, Settings
 from rlzarc.errors import InputError
+from rlzarc.format.member import Member
 from rlzarc.io import alignments
 from rlzarc.io.names import ARCHIVE_SUFFIX, name_inputs, plain_name
 from rlzarc.io.outputs import Output, refuse_same_file
-from rlzarc.parsers.choice import choose_parser
+from rlzarc.methods.parser_choice import choose_parser
+from rlzarc.system.progress import Progress
+from rlzarc.system.workers import Workers
+from rlzarc.write.packer import Entry, Options, Packer
+from rlzarc.write.settings import DEFAULT_LEVEL, Settings
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -101,7 +101,9 @@ def pack(
     named = os.fspath(reference) if reference and not is_auto else None
     options = Options(Settings(level, memory), named, embed, paired, to_fastq)
     if parser or parameters != (None, None, None):
-        options = options._replace(parser=choose_parser(parser, *parameters))
+        from rlzarc.methods.exact_writer import ExactParser
+
+        options = options._replace(parser=ExactParser(choose_parser(parser, *parameters)))
     entries = plan_entries(inputs, options)
     paths = [str(entry.location) for entry in entries]
     with (
@@ -109,11 +111,11 @@ def pack(
         Progress(progress, stored_size(entries)) as bar,
     ):
         if is_auto or options.parser:
-            from rlzarc.references.choose import settle_reference
+            from rlzarc.methods.typical_input import settle_reference
 
             options = options._replace(reference=settle_reference(paths, options, is_auto, threads))
         if client:
-            from rlzarc.grouping.cluster import forget_parts, pack_on_cluster
+            from rlzarc.jobs.cluster import forget_parts, pack_on_cluster
 
             summary = Summary(*pack_on_cluster(client, entries, options, target, threads or 1, bar.advance))
         else:
@@ -129,7 +131,7 @@ def _pack_here(entries: list[Entry], options: Options, target: Output, threads: 
     with Workers(threads) as workers:
         packer = Packer(target.write, workers, options)
         if len(entries) > 2 and not options.paired and _estimate_text(entries) > options.settings.window:
-            from rlzarc.grouping.local import add_grouped
+            from rlzarc.write.grouping.local import add_grouped
 
             add_grouped(packer, entries, workers, bar.advance)
         else:

@@ -12,23 +12,23 @@ from typing import IO
 import numpy
 
 from rlzarc._native.kernels import copy_bases
-from rlzarc._progress import Progress
-from rlzarc._workers import Workers
-from rlzarc.decode.depths import factor_reader
-from rlzarc.decode.external import find_reference
-from rlzarc.decode.part import Part
-from rlzarc.decode.store import open_store
-from rlzarc.encode.bases import BaseWriter, chunk_bounds
-from rlzarc.encode.packer import Options, Packer
-from rlzarc.encode.part import PartWriter
-from rlzarc.encode.paths import BaseMap, Numbers, make_path, path_lengths, path_of_factors, split_copies
-from rlzarc.encode.settings import DEFAULT_LEVEL, Settings
 from rlzarc.errors import InputError
 from rlzarc.format.constants import EXTERNAL, READ_NAMES
 from rlzarc.format.writer import SegmentWriter
-from rlzarc.io.references import ExternalReference
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.repack import add_members
+from rlzarc.read.depths import factor_reader
+from rlzarc.read.external import find_reference
+from rlzarc.read.part import Part
+from rlzarc.read.reference_bases import ExternalReference
+from rlzarc.read.store import open_store
+from rlzarc.system.progress import Progress
+from rlzarc.system.workers import Workers
+from rlzarc.write.bases import BaseWriter, chunk_bounds
+from rlzarc.write.packer import Options, Packer
+from rlzarc.write.part import PartWriter
+from rlzarc.write.paths import BaseMap, Numbers, make_path, path_lengths, path_of_factors, split_copies
+from rlzarc.write.settings import DEFAULT_LEVEL, Settings
 
 _STEP = 1 << 22
 # What the new reference lacks is kept or dropped in pieces of this size.

@@ -3,13 +3,13 @@
 import os
 from collections.abc import Sequence
 
-from rlzarc._member import Member
-from rlzarc.decode.store import open_store
-from rlzarc.decode.text import texts
 from rlzarc.errors import DamagedArchiveError, InputError
+from rlzarc.format.member import Member
 from rlzarc.io.inputs import Input
 from rlzarc.io.outputs import is_stream
 from rlzarc.jobs.verify import container_faults
+from rlzarc.read.store import open_store
+from rlzarc.read.text import texts
 
 
 def check_removable(paths: Sequence[str], archive: str) -> None:

@@ -4,19 +4,19 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
-from rlzarc._member import Member
-from rlzarc._progress import Progress
-from rlzarc._workers import Workers
-from rlzarc.decode.external import find_reference
-from rlzarc.decode.part import Part
-from rlzarc.decode.store import Store, open_store
-from rlzarc.decode.text import TextDecoder, TextReader
-from rlzarc.encode.packer import Entry, Options, Packer
-from rlzarc.encode.settings import DEFAULT_LEVEL, Settings
 from rlzarc.errors import InputError
 from rlzarc.format.constants import EXTERNAL, FIRST_MATE, RESIDUES
+from rlzarc.format.member import Member
 from rlzarc.io.names import numbered
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
+from rlzarc.read.external import find_reference
+from rlzarc.read.part import Part
+from rlzarc.read.store import Store, open_store
+from rlzarc.read.text import TextDecoder, TextReader
+from rlzarc.system.progress import Progress
+from rlzarc.system.workers import Workers
+from rlzarc.write.packer import Entry, Options, Packer
+from rlzarc.write.settings import DEFAULT_LEVEL, Settings
 
 _STEP = 1 << 22
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from rlzarc._member import Member
-from rlzarc._workers import Workers
-from rlzarc.decode.damage import survey
-from rlzarc.decode.store import Store
-from rlzarc.decode.text import TextDecoder
 from rlzarc.errors import DamagedArchiveError
+from rlzarc.format.member import Member
 from rlzarc.io.outputs import Output
 from rlzarc.jobs.unpack import plan_paths
+from rlzarc.read.damage import survey
+from rlzarc.read.store import Store
+from rlzarc.read.text import TextDecoder
+from rlzarc.system.workers import Workers
 
 PARTIAL_SUFFIX = ".salvaged"
 

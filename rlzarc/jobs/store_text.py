@@ -5,14 +5,14 @@ import os
 from collections.abc import Callable
 from typing import IO
 
-from rlzarc._progress import Progress
-from rlzarc._workers import Workers
-from rlzarc.decode.store import open_store
-from rlzarc.encode.packer import Entry, Options, Packer
-from rlzarc.encode.settings import Settings
 from rlzarc.io.names import ARCHIVE_SUFFIX, numbered, sample_name
 from rlzarc.io.outputs import Output, refuse_existing
 from rlzarc.jobs.append import append_entries
+from rlzarc.read.store import open_store
+from rlzarc.system.progress import Progress
+from rlzarc.system.workers import Workers
+from rlzarc.write.packer import Entry, Options, Packer
+from rlzarc.write.settings import Settings
 
 
 def plan_storing(

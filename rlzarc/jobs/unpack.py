@@ -6,17 +6,17 @@ import os
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from rlzarc._progress import Progress
-from rlzarc.decode.text import texts
 from rlzarc.errors import InputError
 from rlzarc.io.names import numbered
 from rlzarc.io.outputs import Output, refuse_existing, refuse_same_file
+from rlzarc.read.text import texts
+from rlzarc.system.progress import Progress
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from rlzarc._member import Member
-    from rlzarc.decode.store import Store
+    from rlzarc.format.member import Member
+    from rlzarc.read.store import Store
 
 
 def plan_paths(store: Store, members: Sequence[Member], folder: str, suffixes: Sequence[str], force: bool) -> list[str]:

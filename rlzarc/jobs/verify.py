@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rlzarc._member import Member
-from rlzarc._progress import Progress
-from rlzarc._workers import Workers
-from rlzarc.decode.damage import open_damaged, reachable_members, survey
-from rlzarc.decode.depths import check_depths
-from rlzarc.decode.records import IndexFrame
-from rlzarc.decode.store import Store, read_store
-from rlzarc.decode.text import TextDecoder
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.constants import NAME_INDEX
 from rlzarc.format.frames import read_frame
+from rlzarc.format.member import Member
 from rlzarc.format.segments import HEADER
 from rlzarc.io.sources import open_source
+from rlzarc.read.damage import open_damaged, reachable_members, survey
+from rlzarc.read.depths import check_depths
+from rlzarc.read.records import IndexFrame
+from rlzarc.read.store import Store, read_store
+from rlzarc.read.text import TextDecoder
+from rlzarc.system.progress import Progress
+from rlzarc.system.workers import Workers
 
 _NAMED_SAMPLES = 5
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby, islice
 from typing import NamedTuple
 
-from rlzarc._member import Member
-from rlzarc.decode.records import Record
-from rlzarc.decode.store import Store
 from rlzarc.format.bundles import words
+from rlzarc.format.member import Member
+from rlzarc.read.records import Record
+from rlzarc.read.store import Store
 from rlzarc.search.part import PartSearch
 from rlzarc.search.patterns import Patterns, compile_patterns
 
@@ -88,7 +88,7 @@ def _search_records(store: Store, member: Member, search: PartSearch) -> Iterato
 
 
 def _search_reads(store: Store, member: Member, patterns: Patterns) -> Iterator[_Found]:
-    from rlzarc.decode.reads import ReadSet
+    from rlzarc.read.read_sets import ReadSet
 
     reads = ReadSet(store.part_of(member), member)
     for number in reads.blocks:

@@ -4,8 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
 from rlzarc._native.kernels import HitCarrier, PlainMap
-from rlzarc.decode.part import Part
 from rlzarc.format.constants import FACTORS, RESIDUES
+from rlzarc.read.part import Part
 from rlzarc.search.patterns import Nucleotides, Patterns
 
 STEP = 1 << 18

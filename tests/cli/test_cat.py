@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import rlzarc
-from rlzarc.decode.reads import ReadSet
 from rlzarc.format.constants import READ_QUALITIES
+from rlzarc.read.read_sets import ReadSet
 from sequences import fasta
 
 
@@ -31,7 +31,7 @@ def test_a_second_mate_reuses_the_first_blocks_of_its_own_pair(run, small_frames
     run("pack", "--paired", "-o", "two.rlz", "R1.fq", "R2.fq", "S1.fq", "S2.fq")
     opened, use = [], ReadSet.use
     monkeypatch.setattr(ReadSet, "use", lambda self, *rest: opened.append(self.mate) or use(self, *rest))
-    monkeypatch.setattr("rlzarc.decode.reads._KEPT_BLOCKS", 2)
+    monkeypatch.setattr("rlzarc.read.read_sets._KEPT_BLOCKS", 2)
     assert run("cat", "-@1", "two.rlz").out == b"".join(mates[0] + mates[1] + texts)
     assert opened.count(1) == opened.count(0) - 2 * 2 > 0
 
@@ -116,7 +116,7 @@ def test_an_aligner_sees_the_same_pairs(shell, mates):
 
 
 def test_blanks_deep_in_fasta_reads_never_pass_for_bases(run, packed, monkeypatch):
-    monkeypatch.setattr("rlzarc.encode.packer.HEAD_SIZE", 5000)
+    monkeypatch.setattr("rlzarc.write.packer.HEAD_SIZE", 5000)
     text = fasta({f"SRR1.{number}": b"ACGTTGCA" * 5 for number in range(200)}) + b">SRR1.late\nAC GT\n"
     with pytest.warns(rlzarc.RlzarcWarning, match="line 401"):
         archive = packed(text)

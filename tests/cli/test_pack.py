@@ -192,7 +192,7 @@ def test_every_help_has_an_example(run, command):
 def test_reading_imports_nothing_heavy(shell, genomes, mates, line):
     report = shell(f"python -X importtime -m rlzarc {line}").err
     imported = {line.rpartition("|")[2].strip() for line in report.splitlines()}
-    assert "rlzarc.decode.store" in imported
+    assert "rlzarc.read.store" in imported
     assert imported & {"numpy", "construct", "pysam", "pyfaidx", "pydivsufsort", "tqdm", "zstandard"} == set()
 
 

@@ -5,7 +5,7 @@ import pytest
 import rlzarc
 from rlzarc.cli import main
 from rlzarc.compare.costs import SHARED, sample_costs
-from rlzarc.decode.store import open_store
+from rlzarc.read.store import open_store
 from strains import write_fasta, write_strains
 
 

@@ -12,7 +12,7 @@ import crafted_frames as frames
 import crafting
 from conformance import INVALID, fixture
 from crafting import Frame, segment, varints
-from rlzarc.decode.records import Record
+from rlzarc.read.records import Record
 
 # Reports what the commands add to the peak of a process, in MiB. That takes in what the kernels allocate.
 MEASURE = """

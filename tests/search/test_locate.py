@@ -113,7 +113,7 @@ def test_every_shape_of_archive(tmp_path, shape, seed):
 
 
 def test_hits_across_residue_frames(tmp_path, monkeypatch):
-    monkeypatch.setattr("rlzarc.encode.residues._FRAME_RESIDUES", 1)
+    monkeypatch.setattr("rlzarc.write.residues._FRAME_RESIDUES", 1)
     sequence = "ACGGT" * 220_000
     rlzarc.pack([write_fasta(tmp_path / "long.fa", {"a": sequence})], tmp_path / "a.rlz")
     with rlzarc.Archive(tmp_path / "a.rlz") as archive:

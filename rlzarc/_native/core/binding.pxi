@@ -6,7 +6,7 @@ from rlzarc.errors import DamagedArchiveError
 
 cdef extern from "core/bases.h" nogil:
     ctypedef const void *rlz_status
-    const status RLZ_OK, RLZ_NO_MEMORY, RLZ_BAD_ARGUMENT, RLZ_CALLBACK_FAILED
+    const rlz_status RLZ_OK, RLZ_NO_MEMORY, RLZ_BAD_ARGUMENT, RLZ_CALLBACK_FAILED
 
     ctypedef struct rlz_buffer:
         uint8_t *data

@@ -1,0 +1,56 @@
+"""What the public readers share: opening, closing and pickling."""
+
+import os
+from typing import Any, Self
+
+from rlzarc.io.sources import is_url
+from rlzarc.read.store import Store, open_store
+
+Path = str | bytes | os.PathLike[str]
+
+
+class Reader:
+    """Any number of threads may share a reader, and it goes on working after a fork.
+
+    A pickle holds the archive's location, not its contents.
+    """
+
+    def __init__(self, location: Path, reference: str | os.PathLike[str] | None) -> None:
+        self._location = os.fsdecode(location)
+        self._absolute = self._location if is_url(self._location) else os.path.abspath(self._location)
+        self._reference = reference and os.path.abspath(reference)
+        self._store: Store = open_store(self._location, self._reference)
+        self._closed = False
+
+    def _reopen(self) -> None:
+        """Sets the attributes named `_open_...`, which lean on the store and so are left out of a pickle."""
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise ValueError("I/O operation on closed file")
+
+    @property
+    def closed(self) -> bool:
+        return self._closed
+
+    def is_open(self) -> bool:
+        return not self._closed
+
+    def close(self) -> None:
+        self._closed = True
+        self._store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._check_open()
+        return {name: value for name, value in vars(self).items() if name != "_store" and not name.startswith("_open_")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._store = open_store(self._absolute, self._reference)
+        self._reopen()

@@ -1,0 +1,178 @@
+"""gzip.open."""
+
+from __future__ import annotations
+
+import atexit
+import io
+import itertools
+import os
+import tempfile
+import weakref
+from bisect import bisect_right
+from collections.abc import Generator
+from typing import IO, TYPE_CHECKING, Any, Literal, overload
+
+from rlzarc.read.store import open_store
+from rlzarc.read.text import TextDecoder
+from rlzarc.system.workers import Workers
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer, WriteableBuffer
+
+File = str | bytes | os.PathLike[str] | IO[bytes]
+_BUFFER_SIZE = 1 << 16
+
+# Scripts that never close their output work with gzip, so they work here.
+_writers: weakref.WeakSet[IO[Any]] = weakref.WeakSet()
+
+
+class _ArchiveReader(io.RawIOBase):
+    """The members' text, end to end."""
+
+    mode = "rb"
+
+    def __init__(self, file: File, sample: str | None, reference: str | os.PathLike[str] | None) -> None:
+        self._steps: Generator[bytes] | None = None
+        self._store = store = open_store(file, reference)
+        self.name = store.name
+        with store.blame:
+            self._members = store.select(None if sample is None else [sample])
+        self._starts = [0, *itertools.accumulate(member.size for member in self._members)]
+        self._decoder = TextDecoder(store, Workers(1), selective=True)
+        self._position = self._held_start = 0
+        self._held = b""
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        position = offset + {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._starts[-1]}[whence]
+        self._position = min(max(position, 0), self._starts[-1])
+        return self._position
+
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        within = self._position - self._held_start
+        if not 0 <= within < len(self._held):
+            if self._steps is None or within != len(self._held):
+                self._steps = self._steps_from(self._position)
+            steps, self._steps = self._steps, None  # One that fails is not asked again, as it would just end.
+            self._held, self._held_start, within = next(steps, b""), self._position, 0
+            self._steps = steps
+        with memoryview(buffer) as view, view.cast("B") as target:
+            data = memoryview(self._held)[within : within + len(target)]
+            target[: len(data)] = data
+        self._position += len(data)
+        return len(data)
+
+    def _steps_from(self, position: int) -> Generator[bytes]:
+        first = bisect_right(self._starts, position) - 1
+        for member, start in zip(self._members[first:], self._starts[first:], strict=False):
+            yield from self._decoder.text(member, max(0, position - start))
+
+    def close(self) -> None:
+        if hasattr(self, "_store"):
+            self._store.close()
+        super().close()
+
+
+class _ArchiveWriter(io.RawIOBase):
+    """Gathers the text in an unnamed temporary file, and packs it on closing.
+
+    A packing thread would spare the disk, but it would not survive a fork or the interpreter's exit.
+    """
+
+    mode = "wb"
+
+    def __init__(self, file: File, kind: str, level: int) -> None:
+        # Imported now, because closing may come too late for imports.
+        from rlzarc.jobs.store_text import plan_storing
+
+        self.name, self._store = plan_storing(file, kind, level)
+        self._owner = os.getpid()
+        self._text = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed by close)
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: ReadableBuffer) -> int:
+        return self._text.write(data)
+
+    def tell(self) -> int:
+        return self._text.tell()
+
+    def close(self) -> None:
+        if not self.closed and hasattr(self, "_text"):
+            super().close()
+            with self._text:
+                if os.getpid() == self._owner:
+                    self._text.seek(0)
+                    self._store(self._text)
+
+
+@overload
+def open(
+    filename: File,
+    mode: Literal["rt", "wt", "xt", "at"],
+    compresslevel: int = ...,
+    encoding: str | None = ...,
+    errors: str | None = ...,
+    newline: str | None = ...,
+    *,
+    sample: str | None = ...,
+    reference: str | os.PathLike[str] | None = ...,
+) -> IO[str]: ...
+@overload
+def open(
+    filename: File,
+    mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = ...,
+    compresslevel: int = ...,
+    *,
+    sample: str | None = ...,
+    reference: str | os.PathLike[str] | None = ...,
+) -> IO[bytes]: ...
+def open(
+    filename: File,
+    mode: str = "rb",
+    compresslevel: int = 6,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    *,
+    sample: str | None = None,
+    reference: str | os.PathLike[str] | None = None,
+) -> IO[Any]:
+    """As gzip.open. Reading gives all members' text end to end, or one `sample`'s, and can seek."""
+    kind, form = mode[:1], mode[1:]
+    if kind not in ("r", "w", "x", "a") or form not in ("", "b", "t"):
+        raise ValueError(f"Invalid mode: {mode!r}")
+    if form != "t" and (encoding, errors, newline) != (None, None, None):
+        raise ValueError("encoding, errors and newline are not supported in binary mode")
+    if not isinstance(filename, (str, bytes, os.PathLike)) and not hasattr(
+        filename, "read" if kind == "r" else "write"
+    ):
+        raise TypeError("filename must be a str or bytes object, or a file")
+    if kind != "r" and (sample or reference):
+        raise ValueError("sample and reference are only for reading; rlzarc.pack takes a reference")
+    binary: io.BufferedReader | io.BufferedWriter
+    if kind == "r":
+        binary = io.BufferedReader(_ArchiveReader(filename, sample, reference), _BUFFER_SIZE)
+    else:
+        binary = io.BufferedWriter(_ArchiveWriter(filename, kind, compresslevel), _BUFFER_SIZE)
+    if form != "t":
+        return _closed_at_exit(binary, kind)
+    return _closed_at_exit(io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline), kind)
+
+
+def _closed_at_exit(stream: IO[Any], kind: str) -> IO[Any]:
+    if kind != "r":
+        _writers.add(stream)
+    return stream
+
+
+@atexit.register
+def _close_writers() -> None:
+    for stream in list(_writers):
+        stream.close()

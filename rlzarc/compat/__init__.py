@@ -1,1 +1,0 @@
-"""The interfaces of samtools, pysam, pyfaidx and gzip, over archives."""

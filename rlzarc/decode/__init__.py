@@ -1,1 +1,0 @@
-"""From frames to text, one module a layer. Nothing here imports a heavy library."""

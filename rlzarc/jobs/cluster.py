@@ -1,0 +1,165 @@
+"""Packing groups on the workers of a Dask cluster, which share a file system with this process."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from rlzarc import __version__
+from rlzarc.errors import ArchiveError, InputError, RlzarcError, RlzarcWarning
+from rlzarc.format.member import Member
+from rlzarc.format.writer import SegmentWriter
+from rlzarc.io.outputs import Output
+from rlzarc.jobs.merge import copy_segments
+from rlzarc.jobs.verify import container_faults
+from rlzarc.read.store import open_store
+from rlzarc.system.workers import Workers
+from rlzarc.write.grouping.groups import group_inputs
+from rlzarc.write.grouping.sketches import Sketch, sketch_file
+from rlzarc.write.members import write_order
+from rlzarc.write.packer import Entry, Options, Packer
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Result = TypeVar("Result")
+WORK_SUFFIX = ".parts"
+_SKETCH_BATCH = 64
+# More bases in a part gain little, and fewer parts would leave workers idle.
+_LARGEST_PART = 1 << 32
+
+
+@contextmanager
+def connected(client: Client | str) -> Iterator[Client]:
+    if not isinstance(client, str):
+        yield client
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("packing on a cluster needs rlzarc's `cluster` extra") from None
+    try:
+        own = Client(client, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{client}: cannot reach a Dask scheduler there ({error})") from None
+    with own:
+        yield own
+
+
+def _sketch_files(paths: Sequence[str]) -> list[Sketch]:
+    return [sketch_file(path) for path in paths]
+
+
+def _is_finished(path: str) -> bool:
+    try:
+        with open_store(path) as store:
+            return not any(container_faults(store))
+    except (ArchiveError, FileNotFoundError):
+        return False
+
+
+def _pack_part(path: str, entries: Sequence[Entry], options: Options, threads: int) -> list[str]:
+    """Runs on a worker, and returns its warnings. A part has its name only once it is whole."""
+    if _is_finished(path):
+        return []
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        Output(path, force=True) as target,
+        Workers(threads) as workers,
+    ):
+        warnings.simplefilter("always", RlzarcWarning)
+        packer = Packer(target.write, workers, options)
+        packer.add(entries)
+        packer.finish()
+    return [str(warning.message) for warning in caught if warning.category is RlzarcWarning]
+
+
+def _part_name(entries: Sequence[Entry], options: Options) -> str:
+    """Changes with anything that could change the part, so that a rerun reuses only what is still right."""
+    paths = [*(str(entry.location) for entry in entries), *filter(None, [options.reference])]
+    versions = [(status.st_size, status.st_mtime_ns, status.st_ctime_ns) for status in map(os.stat, paths)]
+    facts = __version__, entries, versions, options.settings.number, options.settings.memory, options[1:]
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32] + ".rlz"
+
+
+def _run(client: Client, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]) -> Iterator[Result]:
+    from distributed import KilledWorker
+
+    # Wrapped, or Dask would search the arguments for keys and rebuild their tuples.
+    futures = [
+        client.submit(partial(function, *task), pure=False, key=f"rlzarc-{os.urandom(8).hex()}") for task in tasks
+    ]
+    try:
+        for future in futures:
+            yield future.result()
+    except (KilledWorker, CancelledError) as error:
+        raise RlzarcError(
+            f"the cluster lost a task ({type(error).__name__}); a rerun reuses the finished parts"
+        ) from None
+    finally:
+        client.cancel([future for future in futures if not future.done()])
+
+
+def pack_on_cluster(
+    client: Client | str,
+    entries: Sequence[Entry],
+    options: Options,
+    target: Output,
+    threads: int,
+    progress: Callable[[int], object],
+) -> tuple[list[Member], int]:
+    """Parts wait in a folder beside the archive, which `forget_parts` removes. Returns the members and the size."""
+    if not target.temporary or not all(os.path.isfile(str(entry.location)) for entry in entries):
+        raise InputError(f"{target.name}: on a cluster, the inputs and the archive must all be regular files")
+    entries = [entry._replace(location=os.path.abspath(str(entry.location))) for entry in entries]
+    options = options._replace(reference=options.reference and os.path.abspath(options.reference))
+    paths, folder = [str(entry.location) for entry in entries], os.path.abspath(target.name + WORK_SUFFIX)
+    with connected(client) as cluster:
+        batches = [(paths[start : start + _SKETCH_BATCH],) for start in range(0, len(paths), _SKETCH_BATCH)]
+        sketches = [sketch for batch in _run(cluster, _sketch_files, batches) for sketch in batch]
+        groups = _with_mates_together(sketches, options)
+        os.makedirs(folder, exist_ok=True)
+        grouped = [[entries[number] for number in group] for group in groups]
+        parts = [os.path.join(folder, _part_name(group, options)) for group in grouped]
+        tasks = [(part, group, options, threads) for part, group in zip(parts, grouped, strict=True)]
+        for group, messages in zip(groups, _run(cluster, _pack_part, tasks), strict=True):
+            progress(sum(os.path.getsize(paths[number]) for number in group))
+            for message in messages:
+                warnings.warn(message, RlzarcWarning, stacklevel=2)
+    return _join(parts, [number for group in groups for number in group], target)
+
+
+def _with_mates_together(sketches: Sequence[Sketch], options: Options) -> list[list[int]]:
+    if options.paired:
+        return [[number, number + 1] for number in range(0, len(sketches), 2)]
+    return group_inputs(sketches, min(options.settings.window, _LARGEST_PART))
+
+
+def _join(parts: Sequence[str], packing_order: Sequence[int], target: Output) -> tuple[list[Member], int]:
+    members: list[Member] = []
+    size = 0
+    for path in parts:
+        with open_store(path) as store:
+            members += store.members
+            size += copy_segments(store, target.write)
+    segment = SegmentWriter(target.write, store.parts[-1].streams)
+    members = write_order(segment, members, packing_order)
+    segment.finish()
+    return members, size + segment.size
+
+
+def forget_parts(archive: str) -> None:
+    """Only what `pack_on_cluster` wrote goes, in case the folder was someone's own."""
+    folder = archive + WORK_SUFFIX
+    for name in os.listdir(folder):
+        if re.fullmatch(r"[0-9a-f]{32}\.rlz|\.rlzarc-[0-9a-f]+\.partial", name):
+            os.unlink(os.path.join(folder, name))
+    with suppress(OSError):
+        os.rmdir(folder)

@@ -1,0 +1,201 @@
+"""What is left of a damaged archive, and what is not."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from rlzarc._native.kernels import wrap_lines
+from rlzarc.errors import DamagedArchiveError
+from rlzarc.format.constants import (
+    FACTORS,
+    FIRST_MATE,
+    MEMBER_READS,
+    MEMBER_TEXT,
+    MEMBERS,
+    READ_NAMES,
+    RESIDUES,
+    SECOND_MATE,
+    TEXT,
+    UNPAIRED,
+)
+from rlzarc.format.member import Member
+from rlzarc.format.scavenge import scavenge
+from rlzarc.read.part import Part
+from rlzarc.read.read_sets import ReadSet
+from rlzarc.read.records import Record, records_between
+from rlzarc.read.store import Store
+
+if TYPE_CHECKING:
+    from rlzarc.io.sources import Source
+
+# Damage is traced to stretches of this many residues.
+_GRAIN = 256
+_LONGEST_PROBE = 1 << 20
+_LINE_WIDTH = 60
+
+
+def open_damaged(source: Source, reference: str | None) -> Store:
+    store = Store(source, reference)
+    with store.blame:
+        for directory in scavenge(source):
+            store.add_segment(directory, continues_part=False)
+    return store
+
+
+def reachable_members(store: Store) -> list[Member]:
+    """The members whose entries are intact, then made-up ones for the text and the reads that have lost theirs."""
+    listed, orphans = [], []
+    for part in store.parts:
+        members: list[Member] = []
+        for number in range(len(part.streams[MEMBERS])):
+            try:
+                members += part.member_frame(number).members
+            except DamagedArchiveError:
+                continue
+        listed += members
+        orphans += [*_orphan_text(part, members), *_orphan_reads(part, members)]
+    for number, orphan in enumerate(orphans, 1):
+        orphan.sample = f"unlisted-{number}"
+        orphan.name = orphan.sample + (".fq" if orphan.is_read_set else ".fa")
+        orphan._is_listed = False
+    return listed + orphans
+
+
+def _orphan_text(part: Part, members: list[Member]) -> Iterator[Member]:
+    text = record = 0
+    stream = part.streams[TEXT]
+    listed = [(one._text_start, one._record_start, one.size, one.records) for one in members if not one.is_read_set]
+    for text_start, record_start, size, records in [*listed, (stream.total(0), stream.total(1), 0, 0)]:
+        if text < text_start:
+            orphan = Member("", "", MEMBER_TEXT, text_start - text, max(0, record_start - record))
+            orphan._part, orphan._text_start, orphan._record_start = part.number, text, record
+            yield orphan
+        text, record = text_start + size, record_start + records
+
+
+def _orphan_reads(part: Part, members: list[Member]) -> Iterator[Member]:
+    block, bounds = 0, part.streams[READ_NAMES].bounds
+    listed = [(one._first_block, one._blocks) for one in members if one.is_read_set]
+    for first, count in [*listed, (len(bounds[0]) - 1, 0)]:
+        if block < first < len(bounds[0]):
+            totals = [known[first] - known[block] for known in bounds]
+            for index, mate in enumerate([FIRST_MATE, SECOND_MATE] if totals[1] else [UNPAIRED]):
+                orphan = Member("", "", MEMBER_READS, totals[index], totals[2 + index])
+                orphan._part, orphan._first_block, orphan._blocks = part.number, block, first - block
+                orphan._mate = mate
+                yield orphan
+        block = first + count
+
+
+def survey(store: Store, member: Member) -> Iterator[bytes | str]:
+    """In order, the text of what is intact in a member, and a line for each thing that is not."""
+    part = store.part_of(member)
+    try:
+        yield from _survey_reads(ReadSet(part, member)) if member.is_read_set else _survey_text(part, member)
+    except DamagedArchiveError as error:
+        yield f"all the rest of it ({error.args[0]})"
+
+
+def _survey_reads(reads: ReadSet) -> Iterator[bytes | str]:
+    first = 1
+    for number in reads.blocks:
+        count = reads.part.streams[READ_NAMES].extent(number, 2 + reads.mate)[1]
+        try:
+            yield reads.use(number, lambda block: block.text(reads.mate))
+        except DamagedArchiveError:
+            yield f"reads {first}-{first + count - 1}"
+        first += count
+
+
+def _survey_text(part: Part, member: Member) -> Iterator[bytes | str]:
+    stream, start, end = part.streams[TEXT], member._text_start, member._text_start + member.size
+    first = member._record_start
+    held: Record | None = None
+    for frame, low, high in stream.overlaps(first, first + member.records, 1):
+        origin = stream.bounds[1][frame]
+        number = origin + low
+        try:
+            for record in records_between(part, number, origin + high):
+                yield from _survey_span(part, held, start, record.header_offset)
+                held, start, number = record, record.header_offset, record.number + 1
+        except DamagedArchiveError:
+            # The record before these ends where they start, which only the lost frame knows.
+            yield from _survey_span(part, held, start, max(start, min(end, stream.bounds[0][frame])))
+            yield f"records {number - first + 1}-{origin + high - first}, names and all"
+            held, start = None, -1
+    yield from _survey_span(part, held, start, end)
+
+
+def _survey_span(part: Part, record: Record | None, start: int, end: int) -> Iterator[bytes | str]:
+    """One record exactly, or its intact stretches as records of their own. Without a record, text that precedes one."""
+    if start < 0:
+        return
+    reader = part.borrow_reader()
+    try:
+        for _, make in part.text_jobs(reader, start, end):
+            make()
+    except DamagedArchiveError:
+        yield from _survey_residues(record) if record else [f"{end - start:,} bytes outside any record"]
+    else:
+        yield from (make() for _, make in part.text_jobs(reader, start, end))
+    finally:
+        part.return_reader(reader)
+
+
+def _survey_residues(record: Record) -> Iterator[bytes | str]:
+    stretches: list[tuple[int, int, bool]] = []
+    for low, high, intact in _probe(record, 0, record.length):
+        if stretches and stretches[-1][2] == intact:
+            low = stretches.pop()[0]
+        stretches.append((low, high, intact))
+    for low, high, intact in stretches:
+        region = f"{record.name}:{low + 1}-{high}"
+        if not intact:
+            yield region
+            continue
+        yield b">%s\n" % os.fsencode(region)
+        for at in range(low, high, _LINE_WIDTH << 14):
+            yield wrap_lines(record.residues(at, min(high, at + (_LINE_WIDTH << 14))), _LINE_WIDTH)
+    if all(intact for _, _, intact in stretches):
+        yield f"the line layout of {record.name}"
+
+
+def _probe(record: Record, low: int, high: int) -> Iterator[tuple[int, int, bool]]:
+    """Halves a range until each piece is intact, small, or lost with a whole frame."""
+    if _lies_in_lost_frame(record.part, record.start + low, record.start + high):
+        yield low, high, False
+        return
+    if high - low <= _LONGEST_PROBE:
+        try:
+            record.residues(low, high)
+        except DamagedArchiveError:
+            if high - low <= _GRAIN:
+                yield low, high, False
+                return
+        else:
+            yield low, high, True
+            return
+    yield from _probe(record, low, (low + high) // 2)
+    yield from _probe(record, (low + high) // 2, high)
+
+
+def _lies_in_lost_frame(part: Part, start: int, end: int) -> bool:
+    """Whether one frame that cannot be read holds all these residues, or the bases of them all."""
+    residues, factors = part.streams[RESIDUES], part.streams[FACTORS]
+    try:
+        number = residues.find(start)
+        origin, limit = residues.bounds[0][number : number + 2]
+        if end > limit:
+            return False
+        frame = part.residue_frame(number)
+        first, count = frame.exceptions.base_range(start - origin, end - origin)
+        if count < end - start:
+            return False
+        number = factors.find(frame.base_start + first)
+        if frame.base_start + first + count <= factors.bounds[0][number + 1]:
+            factors.check(number)
+    except DamagedArchiveError:
+        return True
+    return False

@@ -1,0 +1,198 @@
+"""A member that is a read set: its blocks, its text and its records."""
+
+from __future__ import annotations
+
+import sys
+from functools import partial
+
+from rlzarc._native.kernels import find_name
+from rlzarc.errors import DamagedArchiveError, InputError
+from rlzarc.format.constants import FIRST_MATE, READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE, UNPAIRED
+from rlzarc.read.read_block import ReadBlock
+from rlzarc.read.records import Record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import TypeVar
+
+    from rlzarc.format.member import Member
+    from rlzarc.read.part import Part
+
+    Result = TypeVar("Result")
+    KeptBlocks = dict[tuple[int, int], ReadBlock]  # By part and number.
+
+_ITEM_OVERHEAD = 48
+_KEPT_TEXT, _KEPT_BLOCKS = 40 << 20, 8
+
+
+class _Columns:
+    """One mate's reads in a block."""
+
+    def __init__(self, block: ReadBlock, mate: int, with_qualities: bool) -> None:
+        self.headers, self.sequences, self.broken = (
+            block.headers(mate),
+            block.sequences(mate),
+            block.broken_places(mate),
+        )
+        self.qualities = block.qualities(mate) if with_qualities else None
+        columns = self.headers, self.sequences, self.qualities or []
+        self.memory = sum(sum(map(len, column)) + _ITEM_OVERHEAD * len(column) for column in columns)
+
+
+class ReadSet:
+    def __init__(self, part: Part, member: Member) -> None:
+        self.part, self.member = part, member
+        self.mate = int(member._mate == SECOND_MATE)
+        self.blocks = range(member._first_block, member._first_block + member._blocks)
+        self._names = part.streams[READ_NAMES]
+        self.archive = self._names.source.name
+        self._text_dimension, self._read_dimension = self.mate, 2 + self.mate
+        if self.blocks.stop > len(self._names):
+            raise DamagedArchiveError("the read names stream ends early")
+        if (self._span(self._text_dimension), self._span(self._read_dimension)) != (
+            member.size,
+            member.records,
+        ):
+            raise DamagedArchiveError(f"the blocks of {member.sample} do not add up to it")
+
+    def _span(self, dimension: int) -> int:
+        return self._names.bounds[dimension][self.blocks.stop] - self._names.bounds[dimension][self.blocks.start]
+
+    def _before(self, number: int, dimension: int) -> int:
+        return self._names.bounds[dimension][number] - self._names.bounds[dimension][self.blocks.start]
+
+    def use(self, number: int, work: Callable[[ReadBlock], Result]) -> Result:
+        """Gives `work` a block, in any thread."""
+        mates, streams = range(1 if self.member._mate == UNPAIRED else 2), self.part.streams
+        reader = self.part.borrow_reader()
+        try:
+            block = ReadBlock(
+                lambda: self._names.payload(number),
+                lambda: streams[READ_BASES].payload(number),
+                lambda: streams[READ_QUALITIES].payload(number),
+                [self._names.extent(number, 2 + mate)[1] for mate in mates],
+                [self._names.extent(number, mate)[1] for mate in mates],
+                reader,
+            )
+            return work(block)
+        finally:
+            self.part.return_reader(reader)
+
+    def _shares(self, start: int, end: int, dimension: int) -> Iterator[tuple[int, int, int]]:
+        origin = self._names.bounds[dimension][self.blocks.start]
+        return self._names.overlaps(origin + start, origin + end, dimension)
+
+    def read_shares(self, start: int, end: int | None) -> Iterator[tuple[int, int, int]]:
+        """Each block that holds some of a range of reads, with the start and end of that share in it.
+
+        Without an end, shares are open too, so that they take in any malformed text after the last read.
+        """
+        if end is not None:
+            return self._shares(start, min(end, self.member.records), self._read_dimension)
+        starts = ((number, start - self._before(number, self._read_dimension)) for number in self.blocks)
+        counts = (self._names.extent(number, self._read_dimension)[1] for number in self.blocks)
+        return (
+            (number, max(low, 0), sys.maxsize)
+            for (number, low), count in zip(starts, counts, strict=True)
+            if low <= count
+        )
+
+    def text_jobs(self, start: int, kept: KeptBlocks | None) -> Iterator[tuple[int, Callable[[], bytes]]]:
+        """Mates' names and bases decode together, so a first mate leaves its first blocks in `kept` for the second."""
+
+        def text(number: int, skip: int, block: ReadBlock) -> bytes:
+            made = block.text(self.mate)[skip:]
+            is_early = self._before(number + 1, 0) + self._before(number + 1, 1) <= _KEPT_TEXT
+            if kept is not None and self.member._mate == FIRST_MATE and is_early and len(kept) < _KEPT_BLOCKS:
+                kept[self.part.number, number] = block
+            return made
+
+        for number, low, high in self._shares(start, self.member.size, self._text_dimension):
+            work, block = partial(text, number, low), kept.pop((self.part.number, number), None) if kept else None
+            yield high - low, partial(work, block) if block else partial(self.use, number, work)
+
+    def base_count(self) -> int:
+        return sum(self.use(number, lambda block: sum(block.lengths(self.mate))) for number in self.blocks)
+
+    def malformed(self, number: int, index: int) -> InputError:
+        reads = self._before(number, self._read_dimension) + index
+        return InputError(
+            f"{self.archive}: {self.member.name} is malformed after {reads:,} reads; a plain `cat` returns it all"
+        )
+
+    def columns(self, number: int, *, with_qualities: bool) -> _Columns:
+        """Kept for the next fetch."""
+
+        def load(number: int) -> _Columns:
+            return self.use(number, lambda block: _Columns(block, self.mate, with_qualities))
+
+        return self.part.cache.get((self.part.number, "reads", self.mate, with_qualities), load, number)
+
+    def fields(self, start: int, end: int | None) -> Iterator[tuple[bytes, bytes, bytes | None]]:
+        """The header, bases and qualities of a range of reads."""
+        for number, low, high in self.read_shares(start, end):
+            columns = self.columns(number, with_qualities=True)
+            stop = next((index for index in columns.broken if low <= index < high), None)
+            for index in range(low, min(high, len(columns.headers)) if stop is None else stop):
+                yield (
+                    columns.headers[index],
+                    columns.sequences[index],
+                    columns.qualities[index] if columns.qualities else None,
+                )
+            if stop is not None:
+                raise self.malformed(number, stop)
+
+    def records(self) -> Iterator[Record]:
+        for number in self.blocks:
+            reads, broken = self.use(number, partial(self._reads, number, None))
+            yield from reads[: broken[0]] if broken else reads
+            if broken:
+                raise self.malformed(number, broken[0])
+
+    def find(self, name: bytes) -> Iterator[Record]:
+        for number in self.blocks:
+            yield from self.use(number, partial(self._reads, number, name))[0]
+
+    def _reads(self, number: int, name: bytes | None, block: ReadBlock) -> tuple[list[Read], list[int]]:
+        """A block's reads, or those of one name, and the places of its malformed text."""
+        headers = block.headers(self.mate)
+        wanted = range(len(headers)) if name is None else find_name(b"\n".join([*headers, b""]), name)
+        lengths, places = (block.lengths(self.mate), block.places(self.mate)) if wanted else ([], [])
+        origin = self._before(number, self._text_dimension)
+        reads = [Read(self, number, index, origin, headers[index], lengths[index], places[index]) for index in wanted]
+        return reads, block.broken_places(self.mate)
+
+
+class Read(Record):
+    __slots__ = ("_block", "_quality_offset", "_set")
+
+    def __init__(
+        self,
+        read_set: ReadSet,
+        block: int,
+        index: int,
+        origin: int,
+        header: bytes,
+        length: int,
+        place: tuple[int, ...],
+    ) -> None:
+        self._set, self._block, self.part, self.number = read_set, block, read_set.part, index
+        self.header, self.length = header, length
+        _, offset, quality_offset, self.line_residues, self.line_bytes = place
+        self.offset, self._quality_offset = origin + offset, quality_offset and origin + quality_offset
+
+    @property
+    def member(self) -> Member:
+        return self._set.member
+
+    def residues(self, start: int, end: int) -> bytes:
+        return self._set.columns(self._block, with_qualities=False).sequences[self.number][start:end]
+
+    def qualities(self, start: int, end: int) -> bytes | None:
+        qualities = self._set.columns(self._block, with_qualities=True).qualities
+        return qualities[self.number][start:end] if qualities else None
+
+    def index_columns(self, member: Member, origin: int) -> tuple[int, ...]:
+        columns = self.length, origin + self.offset, self.line_residues, self.line_bytes
+        return (*columns, origin + self._quality_offset) if self._quality_offset else columns

@@ -1,0 +1,101 @@
+"""Records as text, in other shapes than they were packed in: a range of them, mates in turn, or as FASTA."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from rlzarc.errors import InputError
+from rlzarc.format.constants import FIRST_MATE, SECOND_MATE, UNPAIRED
+from rlzarc.format.member import Member
+from rlzarc.read.read_block import ReadBlock
+from rlzarc.read.read_sets import ReadSet
+from rlzarc.read.records import records_between
+from rlzarc.read.store import Store
+from rlzarc.system.workers import Workers
+
+EVERYTHING = range(sys.maxsize)
+
+
+def record_text(
+    store: Store,
+    members: Sequence[Member],
+    threads: int | None,
+    *,
+    numbers: range = EVERYTHING,
+    interleave: bool = False,
+    fasta: bool = False,
+) -> Iterator[bytes]:
+    """`numbers` count from 0 in each member; with `interleave`, they count pairs."""
+    with Workers(threads) as workers, store.blame:
+        groups = _pairs(store, members) if interleave else [[member] for member in members]
+        for group in groups:
+            if not group[0].is_read_set:
+                yield from _fasta_records(store, group[0], numbers)
+                continue
+            sets = [ReadSet(store.part_of(member), member) for member in group]
+            scale = 2 if interleave and len(sets) == 1 else 1
+            shares = sets[0].read_shares(
+                scale * numbers.start, None if numbers.stop == EVERYTHING.stop else scale * numbers.stop
+            )
+            render = partial(_render, sets, interleave, fasta)
+            jobs = (workers.submit(sets[0].use, share[0], partial(render, *share)) for share in shares)
+            for text, failure in workers.in_order(jobs):
+                yield text
+                if failure:
+                    raise failure
+
+
+def _render(
+    sets: list[ReadSet], interleave: bool, fasta: bool, number: int, low: int, high: int, block: ReadBlock
+) -> tuple[bytes, InputError | None]:
+    """The reads as far as they are sound, and the error to raise after them."""
+    if interleave and len(sets) == 1 and not block.interleaved:
+        return b"", InputError(f"{sets[0].archive}: {sets[0].member.name} was not packed with a mate")
+    failure = None
+    for read_set in sets:
+        for index in block.broken_places(read_set.mate):
+            if low <= index < high:
+                high, failure = index, read_set.malformed(number, index)
+    return (block.fasta if fasta else block.records)(sets[0].mate if len(sets) == 1 else None, low, high), failure
+
+
+def _pairs(store: Store, members: Sequence[Member]) -> list[list[Member]]:
+    by_number = {member._number: member for member in store.members}
+    groups: dict[int, list[Member]] = {}
+    for member in members:
+        if not member.is_read_set:
+            raise InputError(f"{store.name}: {member.name} is not a read set; name the samples to interleave")
+        first = member._number - (member._mate == SECOND_MATE)
+        group = (
+            [member] if member._mate == UNPAIRED else [by_number.get(first, member), by_number.get(first + 1, member)]
+        )
+        if len(group) == 2 and [mate._mate for mate in group] != [FIRST_MATE, SECOND_MATE]:
+            raise InputError(f"{store.name}: the mate of {member.name} is missing")
+        if group[0].records != group[-1].records:
+            counts = " and ".join(f"{mate.name} has {mate.records:,}" for mate in group)
+            raise InputError(f"{store.name}: cannot interleave unequal numbers of reads: {counts}")
+        groups[first] = group
+    return list(groups.values())
+
+
+def record_bounds(store: Store, member: Member, numbers: range) -> Iterator[int]:
+    """The text offset of each of a range of a FASTA member's headers, and then of the end of the last record."""
+    first, end = member._record_start + numbers.start, member._record_start + member.records
+    if first < end:
+        stop = member._record_start + numbers.stop
+        yield from (
+            record.header_offset for record in records_between(store.part_of(member), first, min(stop + 1, end))
+        )
+        if stop >= end:
+            yield member._text_start + member.size
+
+
+def _fasta_records(store: Store, member: Member, numbers: range) -> Iterator[bytes]:
+    if cause := member._why_no_records():
+        raise InputError(f"{store.name}: {cause}")
+    if bounds := list(record_bounds(store, member, numbers)):
+        part, last = store.part_of(member), b"\n"
+        for _, make in part.text_jobs(part.new_reader(streaming=True), bounds[0], bounds[-1]):
+            yield (last := make())
+        if not last.endswith(b"\n"):
+            yield b"\n"

@@ -1,1 +1,0 @@
-"""Choosing a reference among the inputs, or building one from them."""

@@ -1,0 +1,1 @@
+"""What samtools prints and parses: regions, indexes and dictionaries."""

@@ -1,0 +1,186 @@
+"""The base layer: parses a part's bases into factors and literals, in parallel rounds."""
+
+import struct
+from collections import deque
+from concurrent.futures import Future
+from typing import TYPE_CHECKING
+
+from rlzarc._native.kernels import FACTOR_SIZE, History, ParsedChunk, copy_bases, encode_factors, encode_pool
+from rlzarc.format.constants import FACTORS, MAXIMUM_FRAME_BASES, POOL
+from rlzarc.format.writer import SegmentWriter
+from rlzarc.system.workers import Workers, finished
+from rlzarc.write.settings import Settings
+
+if TYPE_CHECKING:
+    from rlzarc.write.paths import Numbers
+
+CHUNK = 1 << 18
+_FACTOR = struct.Struct("<qIHH")
+_FRAME_FACTORS = 1 << 16
+_FRAME_LITERALS = 1 << 19
+
+
+def round_chunks(parsed: int) -> int:
+    """Chunks of one round cannot copy from each other, so rounds widen only as there is more behind them."""
+    chunks = parsed // CHUNK
+    return max(1, min(chunks // 4, 12), min(chunks // 128, 64))
+
+
+def chunk_bounds(start: int, end: int) -> list[int]:
+    return [start, *range((start // CHUNK + 1) * CHUNK, end, CHUNK), end]
+
+
+class FactorWriter:
+    """Gathers factors and their literals into frames."""
+
+    def __init__(self, segment: SegmentWriter, workers: Workers, block_factors: int) -> None:
+        self._segment, self._workers, self._block_factors = segment, workers, block_factors
+        self._factors = bytearray()
+        self._lengths_seen: dict[int, int] = {}
+        self._bases = self._literals = self._pooled = 0
+        self._pool = bytearray(_FRAME_LITERALS // 4)
+
+    def add(self, factors: bytes, length: int, literals: bytes, literal_count: int) -> None:
+        self.add_factors(factors, length, literal_count)
+        done = 0
+        while done < literal_count:
+            count = min(literal_count - done, _FRAME_LITERALS - self._pooled)
+            copy_bases(self._pool, self._pooled, literals, done, count)
+            done += count
+            self._pooled += count
+            if self._pooled == _FRAME_LITERALS:
+                self._flush_pool()
+
+    def add_factors(self, factors: bytes, length: int, literal_count: int) -> None:
+        if self._bases + length > MAXIMUM_FRAME_BASES:
+            self._flush_factors()
+        self._factors += factors
+        self._bases += length
+        self._literals += literal_count
+        if len(self._factors) >= _FRAME_FACTORS * FACTOR_SIZE:
+            self._flush_factors()
+
+    def flush(self) -> None:
+        self._flush_pool()
+        self._flush_factors()
+
+    def flush_stalled(self) -> None:
+        """Flushes a stream only if it has filled no frame since the last call, as short frames cost bytes."""
+        for kind, flush in ((POOL, self._flush_pool), (FACTORS, self._flush_factors)):
+            if self._segment.stream_length(kind) == self._lengths_seen.get(kind, 0):
+                flush()
+            self._lengths_seen[kind] = self._segment.stream_length(kind)
+
+    def _flush_pool(self) -> None:
+        if self._pooled:
+            self._segment.add(POOL, [self._pooled], self._workers.submit(encode_pool, self._pool, self._pooled))
+            self._pool, self._pooled = bytearray(len(self._pool)), 0
+
+    def _flush_factors(self) -> None:
+        if self._bases:
+            start = self._segment.total(FACTORS)
+            payload = self._workers.submit(encode_factors, self._factors, start, self._block_factors)
+            self._segment.add(FACTORS, [self._bases, self._literals], payload)
+            self._factors, self._bases, self._literals = bytearray(), 0, 0
+
+
+class BaseWriter:
+    """Takes bases in any portions; what it writes depends on the bases alone, not on the threads."""
+
+    def __init__(self, segment: SegmentWriter, workers: Workers, settings: Settings) -> None:
+        level = self._level = settings.level
+        seeds = {"length": level.seed_length, "sparsity": level.sparsity, "occurrences": level.occurrences}
+        self.history = History({"seeds": seeds, **level._asdict()}, settings.window, settings.table_bits)
+        self.frames = FactorWriter(segment, workers, level.block_factors)
+        self._workers = workers
+        self._table_seeds = 4 << settings.table_bits
+        self._waiting: deque[tuple[bytes, int, bytes]] = deque()
+        self._round: list[Future[ParsedChunk]] = []
+        self._next_memory = finished(None)
+        self.length = self._appended = self._launched = self._literals = 0
+
+    def add(self, packed: bytes, count: int, wildcards: bytes = b"") -> None:
+        if count:
+            self._waiting.append((packed, count, wildcards))
+            self.length += count
+        while self._round_end() <= self.length:
+            self._launch(self._round_end())
+
+    def add_external(self, packed: bytes, count: int) -> None:
+        """Takes literals that the archive will not hold."""
+        for start in range(0, count, CHUNK):
+            length = min(CHUNK, count - start)
+            literals = _FACTOR.pack(0, length, False, 0)
+            self.replay(packed[start // 4 : (start + CHUNK) // 4], length, literals, length)
+            self.frames.add_factors(literals, length, length)
+
+    def replay(self, packed: bytes, count: int, factors: bytes, literal_count: int) -> None:
+        """Takes bases that are stored already, so that later ones can copy from them."""
+        self.history.append(packed, count, b"")
+        self.history.set_sparsity(self._sparsity())
+        self.history.replay(factors)
+        self._literals += literal_count
+        self.length = self._appended = self._launched = self.length + count
+
+    def add_path(self, packed: bytes, count: int, path: "Numbers") -> None:
+        """Takes bases that come with their parse."""
+        from rlzarc.write.paths import cut_path
+
+        self.drain()
+        self.history.append(packed, count, b"")
+        for start in range(self.length, self.length + count, CHUNK):
+            end = min(start + CHUNK, self.length + count)
+            self._follow(cut_path(path, start, end), end)
+        self.length = self._appended = self._launched = self.length + count
+
+    def drain(self) -> None:
+        """Parses all that was added."""
+        if self._launched < self.length:
+            self._launch(self.length)
+        for chunk in self._collect():
+            self._write(chunk)
+
+    def _round_end(self) -> int:
+        return (self._launched // CHUNK + round_chunks(self._launched)) * CHUNK
+
+    def _launch(self, end: int) -> None:
+        """Every thread waits between two rounds, so whatever can is done after the next has begun."""
+        parsed = self._collect()
+        while self._appended < end:
+            packed, count, wildcards = self._waiting.popleft()
+            self.history.append(packed, count, wildcards)
+            self._appended += count
+        self.history.set_sparsity(self._sparsity())
+        while self._launched < end:
+            stop = min(end, (self._launched // CHUNK + 1) * CHUNK)
+            self._round.append(self._workers.submit(self.history.parse, self._launched, stop))
+            self._launched = stop
+        self._next_memory = self._workers.submit(self.history.expect, self._round_end() - end)
+        for chunk in parsed:
+            self._write(chunk)
+
+    def _sparsity(self) -> int:
+        """Seeds thin out as new sequence piles up, or a large genome would push its own start out of the table."""
+        sparsity = self._level.sparsity
+        while self._literals >> sparsity > self._table_seeds // 2 and sparsity < 6:
+            sparsity += 1
+        return sparsity
+
+    def _collect(self) -> list[ParsedChunk]:
+        parsed, self._round = [future.result() for future in self._round], []
+        for chunk in parsed:
+            self._commit(chunk)
+        self._next_memory.result()
+        return parsed
+
+    def _follow(self, path: "Numbers", end: int) -> None:
+        chunk = self.history.follow(path.data, end)
+        self._commit(chunk)
+        self._write(chunk)
+
+    def _commit(self, chunk: ParsedChunk) -> None:
+        self.history.commit(chunk)
+        self._literals += chunk.literal_count
+
+    def _write(self, chunk: ParsedChunk) -> None:
+        self.frames.add(chunk.factors, chunk.length, chunk.literals, chunk.literal_count)

@@ -1,0 +1,1 @@
+"""Which inputs are alike, so that those are packed together."""

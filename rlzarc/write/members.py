@@ -1,0 +1,44 @@
+"""The list of packed files."""
+
+import os
+from collections.abc import Sequence
+
+from rlzarc.format.bundles import build_bundle, build_table
+from rlzarc.format.constants import MEMBERS, ORDER
+from rlzarc.format.member import Member
+from rlzarc.format.writer import SegmentWriter
+
+_FRAME_MEMBERS = 1024
+
+
+class MemberWriter:
+    def __init__(self, segment: SegmentWriter, zstd_level: int) -> None:
+        self._segment, self._zstd_level = segment, zstd_level
+        self._members: list[Member] = []
+
+    def add(self, member: Member) -> None:
+        self._members.append(member)
+        if len(self._members) == _FRAME_MEMBERS:
+            self.flush()
+
+    def flush(self) -> None:
+        members, self._members = self._members, []
+        if members:
+            columns = zip(*(member._columns() for member in members), strict=True)
+            table = build_table([value for column in columns for value in column])
+            names = b"".join(os.fsencode(f"{member.name}\0{member.sample}\0") for member in members)
+            texts = [member for member in members if not member.is_read_set]
+            counts = (
+                len(members),
+                sum(member.size for member in texts),
+                sum(member.records for member in texts),
+            )
+            self._segment.add(MEMBERS, counts, build_bundle([table, names], self._zstd_level))
+
+
+def write_order(segment: SegmentWriter, packed: Sequence[Member], numbers: Sequence[int]) -> list[Member]:
+    """Lists the archive's last members by the numbers they were given in, and returns them so. All are written."""
+    order = sorted(range(len(numbers)), key=numbers.__getitem__)
+    if order != list(range(len(order))):
+        segment.add(ORDER, [len(order)], build_bundle([build_table([segment.total(MEMBERS), *order])]))
+    return [packed[index] for index in order]

@@ -1,0 +1,196 @@
+"""Drives the layers' writers for one segment."""
+
+import warnings
+from collections import deque
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Future
+
+from rlzarc._native.kernels import ScannedPiece
+from rlzarc.errors import RlzarcWarning
+from rlzarc.format.bundles import build_bundle, build_table, read_bundle
+from rlzarc.format.constants import (
+    EXTERNAL,
+    EXTERNAL_POOL,
+    FACTORS,
+    FIRST_MATE,
+    MEMBER_READS,
+    MEMBER_TEXT,
+    MEMBER_UTF16,
+    MEMBERS,
+    ORDER,
+    POOL,
+    READ_BASES,
+    READ_NAMES,
+    READ_QUALITIES,
+    RESIDUES,
+    SECOND_MATE,
+    TEXT,
+    UNPAIRED,
+)
+from rlzarc.format.member import Member
+from rlzarc.format.writer import SegmentWriter
+from rlzarc.io.inputs import Input
+from rlzarc.io.pieces import cut_pieces, is_wide_text
+from rlzarc.read.part import Part
+from rlzarc.read.reference_bases import ExternalReference
+from rlzarc.system.workers import Workers
+from rlzarc.write.bases import BaseWriter
+from rlzarc.write.members import MemberWriter
+from rlzarc.write.reads.backbone import Backbone
+from rlzarc.write.reads.writer import encode_read_set
+from rlzarc.write.residues import ResidueWriter
+from rlzarc.write.settings import Settings
+from rlzarc.write.text import TextWriter
+
+# After so many frames of bases, the slow streams are written too. A truncated archive keeps what came before.
+_CHECKPOINT_FRAMES = 4
+_PIECES_AHEAD = 6
+
+
+class _GrowingReference:
+    """The part's bases, as the read codecs want to see them."""
+
+    def __init__(self, bases: BaseWriter) -> None:
+        self._bases = bases
+
+    def __len__(self) -> int:
+        return self._bases.length
+
+    def packed(self, start: int, count: int) -> bytes:
+        return self._bases.history.packed(start, count)
+
+    def extend(self, packed: bytes, count: int) -> None:
+        self._bases.add(packed, count)
+        self._bases.drain()
+
+
+def _describe(member: Member, source: Input) -> None:
+    member.size, member.checksum = source.size, source.checksum
+    member.mode, member.modified = source.mode, source.modified
+
+
+class PartWriter:
+    def __init__(self, segment: SegmentWriter, workers: Workers, settings: Settings) -> None:
+        self.segment, self._workers, self._settings = segment, workers, settings
+        self._read_reference: Backbone | None = None
+        self.bases = BaseWriter(segment, workers, settings)
+        self._residues = ResidueWriter(segment, workers, settings.level)
+        self._text = TextWriter(segment, workers, settings.level.zstd)
+        self._members = MemberWriter(segment, settings.level.zstd)
+        self._waiting: deque[tuple[Member, Future[ScannedPiece] | str]] = deque()
+        self._checkpoint = self._bulk_frames()
+
+    def add_reference(self, bases: Iterable[tuple[bytes, int]]) -> None:
+        """Stores bases that belong to no member, for members to copy from."""
+        self.drain()
+        for packed, count in bases:
+            self.bases.add(packed, count)
+        self.bases.drain()
+
+    def add_external_reference(self, reference: ExternalReference) -> None:
+        """As `add_reference`, but stores only how to find and recognise the bases. It has to come first."""
+        self.segment.add(EXTERNAL, [reference.count], build_bundle(reference.description))
+        self.segment.add(POOL, [reference.count], EXTERNAL_POOL)
+        self.bases.add_external(reference.packed, reference.count)
+
+    def add_reads(self, sources: Sequence[Input], names: Sequence[tuple[str, str]]) -> list[Member]:
+        """One file of reads, or two of mates."""
+        self.drain()
+        mates = [UNPAIRED] if len(sources) == 1 else [FIRST_MATE, SECOND_MATE]
+        first_block = self.segment.stream_length(READ_NAMES)
+        members = [
+            Member(*name, MEMBER_READS, first_block=first_block, mate=mate)
+            for name, mate in zip(names, mates, strict=True)
+        ]
+        memory, absent = self._settings.read_memory, [0] * (2 - len(sources))
+        self._read_reference = self._read_reference or Backbone(_GrowingReference(self.bases), memory)
+        self.flush()
+        for block in encode_read_set(sources, self._read_reference, self._settings.number, self._workers, memory):
+            self.bases.frames.flush()
+            self.segment.add(READ_NAMES, [*block.text_sizes, *absent, *block.read_counts, *absent, 1], block.names)
+            self.segment.add(READ_BASES, [1], block.bases)
+            self.segment.add(READ_QUALITIES, [1], block.qualities)
+            for member, count in zip(members, block.read_counts, strict=True):
+                member.records += count
+                member._blocks += 1
+        for member, source in zip(members, sources, strict=True):
+            _describe(member, source)
+            self._members.add(member)
+        return members
+
+    def add_text(self, source: Input, name: str, sample: str) -> Member:
+        """The member is complete only after `drain`: its last pieces are scanned while the next file is read."""
+        is_wide = is_wide_text(source.peek(64))
+        member = Member(name, sample, MEMBER_UTF16 if is_wide else MEMBER_TEXT)
+        for piece in cut_pieces(source.read, all_raw=is_wide):
+            self._waiting.append((member, self._workers.submit(piece.scan)))
+            while len(self._waiting) > _PIECES_AHEAD:
+                self._take_next()
+        _describe(member, source)
+        self._waiting.append((member, source.name))
+        return member
+
+    def copy_upper_layers(self, part: Part, moved: int) -> None:
+        """Takes over the members of a part whose bases have been added here, `moved` places further on."""
+        for kind in (RESIDUES, TEXT, MEMBERS, ORDER):
+            stream = part.streams[kind]
+            for number in range(len(stream)):
+                payload = stream.payload(number)
+                if kind == RESIDUES:
+                    frame, (_, *streams) = part.residue_frame(number), read_bundle(payload, 6)
+                    place = build_table([frame.base_start + moved, frame.base_count])
+                    payload = build_bundle([place, *streams], self._settings.level.zstd)
+                elif kind == TEXT:
+                    self._text.note_names(part.layout(number).streams)
+                self.segment.add(
+                    kind, [stream.extent(number, index)[1] for index in range(len(stream.bounds))], payload
+                )
+
+    def drain(self) -> None:
+        while self._waiting:
+            self._take_next()
+        self.bases.drain()
+
+    def finish(self) -> None:
+        self.drain()
+        self.flush()
+        self._text.finish()
+        self.segment.finish()
+
+    def _take_next(self) -> None:
+        member, step = self._waiting.popleft()
+        if isinstance(step, str):
+            self._end_member(member, step)
+            return
+        piece = step.result()
+        member.records += piece.records
+        self._text.add(piece)
+        self._residues.add(piece, self.bases.length)
+        self.bases.add(piece.packed, piece.base_count, piece.wildcards)
+        if self._bulk_frames() >= self._checkpoint + _CHECKPOINT_FRAMES:
+            self.bases.frames.flush_stalled()
+            self._flush_upper_layers()
+
+    def _end_member(self, member: Member, origin: str) -> None:
+        self._members.add(member)
+        if member._kind == MEMBER_UTF16:
+            cause = "the text is UTF-16 or UTF-32 (convert it with iconv)"
+        elif member.size and not member.records:
+            cause = "there are no FASTA or FASTQ records in it"
+        else:
+            return
+        message = f"{origin}: stored exactly, but no region can be fetched: {cause}"
+        warnings.warn(message, RlzarcWarning, stacklevel=2)
+
+    def _bulk_frames(self) -> int:
+        return self.segment.stream_length(FACTORS) + self.segment.stream_length(POOL)
+
+    def flush(self) -> None:
+        self.bases.frames.flush()
+        self._flush_upper_layers()
+
+    def _flush_upper_layers(self) -> None:
+        self._residues.flush()
+        self._text.flush()
+        self._members.flush()
+        self._checkpoint = self._bulk_frames()

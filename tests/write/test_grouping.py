@@ -1,0 +1,122 @@
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import rlzarc
+from rlzarc.jobs import cluster
+from rlzarc.write import settings
+from rlzarc.write.grouping.groups import families, group_inputs
+from rlzarc.write.grouping.sketches import sketch_file
+from sequences import fasta, mutate, random_bases
+
+SPECIES, STRAINS, LENGTH = 4, 3, 30_000
+
+
+@pytest.fixture
+def mixed(folder):
+    """Paths of genomes in which neighbours are never relatives."""
+    paths = []
+    for strain in range(STRAINS):
+        for species in range(SPECIES):
+            paths.append(f"species{species}-{strain}.fa")
+            Path(paths[-1]).write_bytes(fasta({"chr": mutate(random_bases(LENGTH, species), strain, 0.003)}))
+    return paths
+
+
+def check_archive(paths, parts):
+    with rlzarc.Archive("all.rlz") as archive, rlzarc.FastaFile("all.rlz") as sequences:
+        assert [member.name for member in archive] == paths
+        assert archive.read() == b"".join(Path(path).read_bytes() for path in paths)
+        assert archive.info()["parts"] == parts
+        assert archive.info()["literals"] < SPECIES * LENGTH * 1.05
+        assert len(sequences["chr@species2-1"]) > LENGTH - 100
+        archive.verify()
+
+
+def test_relatives_are_grouped_within_the_capacity(mixed):
+    sketches = [sketch_file(path) for path in mixed]
+    relatives = [list(range(species, len(mixed), SPECIES)) for species in range(SPECIES)]
+    assert families(sketches) == group_inputs(sketches, 4 * LENGTH) == relatives
+    assert group_inputs(sketches, 7 * LENGTH) == [relatives[0] + relatives[1], relatives[2] + relatives[3]]
+    assert sorted(number for group in group_inputs(sketches, 10) for number in group) == list(range(len(mixed)))
+
+
+def test_past_the_memory_cap_relatives_still_meet(mixed, small_frames, monkeypatch):
+    def tiny(self, *given, usual=settings.Settings.__init__):
+        usual(self, *given)
+        self.window = LENGTH * 5 // 2
+
+    monkeypatch.setattr(settings.Settings, "__init__", tiny)
+    rlzarc.pack(mixed, "all.rlz")
+    with rlzarc.Archive("all.rlz") as archive:
+        parts = archive.info()["parts"]
+    assert parts > 1
+    check_archive(mixed, parts)
+    Path("late.fa").write_bytes(fasta({"late": b"ACGT"}))
+    rlzarc.append("all.rlz", "late.fa")
+    check_archive([*mixed, "late.fa"], parts + 1)
+
+
+class Saboteur(WorkerPlugin):
+    """Kills the worker that is first to start a task once a part is finished."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def transition(self, key, start, finish, **_):
+        if finish == "executing" and list(self.folder.glob("*.parts/*.rlz")):
+            try:
+                (self.folder / "killed").touch(exist_ok=False)
+            except FileExistsError:
+                return
+            os.kill(os.getpid(), signal.SIGKILL)
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as local, Client(local) as connected:
+        yield connected
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_survives_losing_a_worker(client, folder, mixed, monkeypatch):
+    monkeypatch.setattr(cluster, "_LARGEST_PART", 4 * LENGTH)
+    client.register_plugin(Saboteur(folder), name="saboteur")
+    summary = rlzarc.pack(mixed, "all.rlz", client=client)
+    client.unregister_worker_plugin("saboteur")
+    assert Path("killed").exists()
+    assert ([member.name for member in summary.members], summary.archive_size) == (mixed, os.path.getsize("all.rlz"))
+    assert not Path("all.rlz.parts").exists()
+    check_archive(mixed, SPECIES)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_rerun_reuses_the_parts_that_are_still_right(client, run, mixed, monkeypatch):
+    monkeypatch.setattr(cluster, "_LARGEST_PART", 4 * LENGTH)
+    seen = []
+
+    def join_that_notes_the_parts(parts, *rest, real=cluster._join):
+        seen.append([os.stat(path).st_mtime_ns for path in parts])
+        if len(seen) == 1:
+            raise KeyboardInterrupt
+        return real(parts, *rest)
+
+    monkeypatch.setattr(cluster, "_join", join_that_notes_the_parts)
+    command = "pack", "--scheduler", client.scheduler.address, "-o", "all.rlz", *mixed
+    assert run(*command).status == 130
+    Path(mixed[1]).write_bytes(Path(mixed[1]).read_bytes().lower())
+    assert run(*command).status == 0
+    assert [before == after for before, after in zip(*seen, strict=True)] == [True, False, True, True]
+    check_archive(mixed, SPECIES)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_worker_s_error_reaches_the_user(client, run, mixed):
+    Path("cut.fa.gz").write_bytes(b"\x1f\x8b\x08" + bytes(9))
+    result = run("pack", "--scheduler", client.scheduler.address, "-o", "all.rlz", *mixed, "cut.fa.gz")
+    assert result.failed_with("cut.fa.gz", "truncated")
+    assert not Path("all.rlz").exists()
