@@ -1,0 +1,182 @@
+cdef extern from "reads/parse.h" nogil:
+    ctypedef struct rlz_read_input:
+        const uint8_t *next
+        const uint8_t *end
+        bint complete, starved
+        uint64_t first_broken_line
+    rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input **inputs, uint32_t target)
+
+cdef extern from "reads/assemble.h" nogil:
+    ctypedef struct rlz_reference_index:
+        size_t table_limit
+        uint64_t origin, length
+    rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t count)
+    rlz_status rlz_index_update(rlz_reference_index *index)
+    void rlz_index_free(rlz_reference_index *index)
+
+    ctypedef struct rlz_alignment:
+        uint64_t frontier, unplaced
+    rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *index, rlz_alignment *placed)
+    void rlz_alignment_free(rlz_alignment *placed)
+
+    ctypedef struct rlz_kmer_table:
+        size_t size_limit
+    rlz_status rlz_count_unplaced(rlz_kmer_table *table, rlz_read_batch *batch, const rlz_alignment *placed)
+    rlz_status rlz_assemble_contigs(rlz_kmer_table *table, rlz_buffer *letters)
+    rlz_status rlz_collect_unplaced(rlz_read_batch *batch, const rlz_alignment *placed, rlz_buffer *letters)
+    void rlz_kmer_table_free(rlz_kmer_table *table)
+
+
+cdef class ReadInput:
+    """The text of one file that the parser has yet to take."""
+
+    cdef rlz_read_input value
+    cdef bytes text
+
+    @property
+    def starved(self):
+        return self.value.starved
+
+    @property
+    def first_broken_line(self):
+        return self.value.first_broken_line
+
+    def __len__(self):
+        return self.value.end - self.value.next
+
+    def feed(self, bytes more not None, bint complete):
+        self.text = PyBytes_FromStringAndSize(<const char *> self.value.next, len(self)) + more
+        self.value.next = <const uint8_t *> PyBytes_AS_STRING(self.text)
+        self.value.end = self.value.next + len(self.text)
+        self.value.complete = complete
+
+
+cdef class SeedIndex:
+    """A copy of the reference from `origin` on."""
+
+    cdef rlz_reference_index value
+    cdef unsigned readers
+
+    cdef int require_idle(self) except -1:
+        if self.readers:
+            raise RuntimeError("the reference cannot grow while reads are being coded against it")
+        return 0
+
+    def __cinit__(self, uint64_t origin, size_t table_limit):
+        self.value.origin = origin
+        self.value.table_limit = table_limit
+
+    def __dealloc__(self):
+        rlz_index_free(&self.value)
+
+    def __len__(self):
+        return self.value.length
+
+    @property
+    def origin(self):
+        return self.value.origin
+
+    def append(self, bytes packed not None, uint64_t count):
+        if <size_t> len(packed) < rlz_packed_size(count):
+            raise ValueError("fewer packed bases than their count")
+        self.require_idle()
+        cdef bytes padded = packed + bytes(RLZ_PACKED_SLACK)
+        check(rlz_index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), count))
+
+    def update(self):
+        self.require_idle()
+        with nogil:
+            code = rlz_index_update(&self.value)
+        check(code)
+
+
+cdef class PlacedReads:
+    """The reads of one block, and their places on the backbone."""
+
+    cdef rlz_read_batch value
+    cdef rlz_alignment placed
+
+    def __cinit__(self, fasta, bint interleaved):
+        if len(fasta) not in (1, 2) or (interleaved and len(fasta) == 2):
+            raise ValueError("a read set is one file, interleaved or not, or two")
+        self.value.file_count = len(fasta)
+        self.value.interleaved = interleaved
+        for i, flag in enumerate(fasta):
+            self.value.files[i].fasta = flag
+
+    def __dealloc__(self):
+        rlz_batch_free(&self.value)
+        rlz_alignment_free(&self.placed)
+
+    @property
+    def read_counts(self):
+        return tuple([rlz_read_count(&self.value.files[i]) for i in range(self.value.file_count)])
+
+    @property
+    def text_sizes(self):
+        return tuple([self.value.files[i].text_size for i in range(self.value.file_count)])
+
+    @property
+    def base_count(self):
+        return self.value.files[0].base_count + self.value.files[1].base_count
+
+    @property
+    def unplaced(self):
+        return self.placed.unplaced
+
+    def parse(self, inputs, uint32_t target):
+        cdef rlz_read_input *pointers[2]
+        for i in range(self.value.file_count):
+            pointers[i] = &(<ReadInput?> inputs[i]).value
+        with nogil:
+            code = rlz_parse_reads(&self.value, pointers, target)
+        check(code)
+
+    def align(self, SeedIndex index not None):
+        index.readers += 1
+        with nogil:
+            code = rlz_align_batch(&self.value, &index.value, &self.placed)
+        index.readers -= 1
+        check(code)
+
+    def expect_reads_from(self, uint64_t position):
+        """Says where the result of `unplaced_bases` lies in the reference."""
+        self.placed.frontier = position
+
+
+cdef tuple packed_with_count(Output letters):
+    cdef Output packed = Output()
+    check(rlz_pack_letters(&packed.value, letters.value.data, letters.value.size))
+    return packed.take(), letters.value.size
+
+
+cdef class Assembler:
+    """Makes contigs from the bases that `PlacedReads.align` left unplaced."""
+
+    cdef rlz_kmer_table table
+
+    def __cinit__(self, size_t size_limit):
+        self.table.size_limit = size_limit
+
+    def __dealloc__(self):
+        rlz_kmer_table_free(&self.table)
+
+    def add(self, PlacedReads batch not None):
+        with nogil:
+            code = rlz_count_unplaced(&self.table, &batch.value, &batch.placed)
+        check(code)
+
+    def finish(self):
+        cdef Output letters = Output()
+        with nogil:
+            code = rlz_assemble_contigs(&self.table, &letters.value)
+        check(code)
+        return packed_with_count(letters)
+
+
+def unplaced_bases(PlacedReads batch not None):
+    cdef Output letters = Output()
+    with nogil:
+        code = rlz_collect_unplaced(&batch.value, &batch.placed, &letters.value)
+    check(code)
+    return packed_with_count(letters)
