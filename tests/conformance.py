@@ -21,6 +21,11 @@ _ROWS = [line.split("\t") for line in (FIXTURES / "invalid" / "errors.tsv").read
 INVALID = [Invalid(FIXTURES / "invalid" / name, *expected) for name, *expected in _ROWS]
 VALID = [path for group in ("written", "crafted") for path in sorted((FIXTURES / group).glob("*.rlz"))]
 
+# What has been added to version 1, a folder for each feature.
+FEATURES = ROOT / "fixtures" / "features"
+FEATURES_INVALID = sorted(FEATURES.glob("*/invalid-*.rlz"))
+FEATURES_VALID = [path for path in sorted(FEATURES.glob("*/*.rlz")) if path not in FEATURES_INVALID]
+
 
 def fixture(name):
     (path,) = FIXTURES.glob(f"*/???-{name}.rlz")

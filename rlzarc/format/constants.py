@@ -1,6 +1,7 @@
 """The numbers that spec/FORMAT.md fixes."""
 
 VERSION = 1
+# Feature bits 0x1 and 0x200, and frame kinds 12 and 200, never get a meaning: the fixtures use them as unknown ones.
 KNOWN_FEATURES = 0
 
 # The first byte of a segment says whether it counts. An append flips it last.

@@ -1,27 +1,60 @@
-"""Writing one segment, front to back and without a seek."""
+"""Writing frames as a segment, front to back and without a seek."""
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
+from typing import NamedTuple
 
 from rlzarc.format.bundles import build_bundle, build_table
 from rlzarc.format.constants import COMMITTED, CONTINUES_PART, DIRECTORY, KINDS, PENDING, VERSION
 from rlzarc.format.frames import Stream
-from rlzarc.format.segments import TRAILER
+from rlzarc.format.segments import HEADER, TRAILER
 from rlzarc.format.structures import Frame, SegmentHeader, Trailer
 
 _MOST_WAITING = 8
+# A header is held back for so many bytes, which is long enough to learn the features of most segments.
+_MOST_HELD = 1 << 20
+
+Extents = Sequence[tuple[int, int]]
 
 
-def build_frame(kind: int, extents: Sequence[tuple[int, int]], payload: bytes) -> bytes:
+class Coded(NamedTuple):
+    """A payload, and the required features that it uses."""
+
+    payload: bytes
+    features: int = 0
+
+
+Payload = bytes | Coded | Future[bytes] | Future[Coded]
+
+
+class _Written(NamedTuple):
+    offset: int
+    size: int
+    extents: Extents
+
+
+def build_frame(kind: int, extents: Extents, payload: bytes) -> bytes:
     listed = [{"start": start, "count": count} for start, count in extents]
     return bytes(Frame.build({"checked": {"value": {"kind": kind, "extents": listed, "payload": payload}}}))
+
+
+def _build_directory(written: Mapping[int, list[_Written]]) -> bytes:
+    table: list[int] = []
+    for kind, frames in sorted(written.items()):
+        table += [kind, len(frames[0].extents), len(frames)]
+        table += [*(frame.offset for frame in frames), *(frame.size for frame in frames)]
+        for extents in zip(*(frame.extents for frame in frames), strict=True):
+            table += [*(start for start, _ in extents), sum(extents[-1])]
+    return build_frame(DIRECTORY, [], build_bundle([build_table(table)]))
 
 
 class SegmentWriter:
     """Frames go out in the order they were added, whenever their payloads are ready.
 
-    Given `earlier`, the streams of a part, the segment continues that part.
+    Given `earlier`, the streams of a part, the segment continues that part. A frame that needs a feature which the
+    header has already gone out without begins a further segment. A `pending` one is never split, since one byte must
+    commit it all: its owner writes `header()` over the first one before that.
     """
 
     def __init__(
@@ -31,55 +64,85 @@ class SegmentWriter:
         *,
         pending: bool = False,
     ) -> None:
-        self._write = write
+        self._write, self._is_pending = write, pending
         self.size = 0
-        self._waiting: deque[tuple[int, list[tuple[int, int]], Future[bytes] | bytes]] = deque()
-        self._offsets: dict[int, list[int]] = {kind: [] for kind in KINDS}
-        self._sizes: dict[int, list[int]] = {kind: [] for kind in KINDS}
-        self._bounds = {
-            kind: [[earlier[kind].total(index) if earlier else 0] for index in range(len(dimensions))]
+        self._waiting: deque[tuple[int, Extents, Payload]] = deque()
+        self._totals = {
+            kind: [earlier[kind].total(index) if earlier else 0 for index in range(len(dimensions))]
             for kind, (_, dimensions) in KINDS.items()
         }
         self._lengths = {kind: len(earlier[kind]) if earlier else 0 for kind in KINDS}
-        fields = {"version": VERSION, "flags": CONTINUES_PART if earlier else 0, "features": 0}
-        self._emit(SegmentHeader.build({"state": PENDING if pending else COMMITTED, "checked": {"value": fields}}))
+        self.features = 0
+        self._begin(continues_part=bool(earlier))
+        if pending:
+            self._release()
 
     def stream_length(self, kind: int) -> int:
         """How many frames of a kind the part has so far."""
         return self._lengths[kind]
 
     def total(self, kind: int, dimension: int = 0) -> int:
-        return self._bounds[kind][dimension][-1]
+        return self._totals[kind][dimension]
 
-    def add(self, kind: int, counts: Sequence[int], payload: Future[bytes] | bytes) -> None:
-        extents = [(bounds[-1], count) for bounds, count in zip(self._bounds[kind], counts, strict=True)]
-        for bounds, count in zip(self._bounds[kind], counts, strict=True):
-            bounds.append(bounds[-1] + count)
+    def header(self) -> bytes:
+        fields = {"version": VERSION, "flags": self._flags, "features": self.features}
+        state = PENDING if self._is_pending else COMMITTED
+        return bytes(SegmentHeader.build({"state": state, "checked": {"value": fields}}))
+
+    def add(self, kind: int, counts: Sequence[int], payload: Payload) -> None:
+        extents = list(zip(self._totals[kind], counts, strict=True))
+        self._totals[kind] = [start + count for start, count in extents]
         self._lengths[kind] += 1
         self._waiting.append((kind, extents, payload))
         while len(self._waiting) > _MOST_WAITING:
             self._write_next()
 
+    def frames_in_segment(self, kind: int) -> int:
+        """How many of the frames of a kind so far are in the segment that is being written."""
+        while self._waiting:
+            self._write_next()
+        return len(self._written.get(kind, ()))
+
     def finish(self) -> None:
         while self._waiting:
             self._write_next()
-        table: list[int] = []
-        for kind, offsets in self._offsets.items():
-            if offsets:
-                table += [kind, len(self._bounds[kind]), len(offsets), *offsets, *self._sizes[kind]]
-                table += [bound for bounds in self._bounds[kind] for bound in bounds]
-        directory_offset = self.size
-        self._emit(build_frame(DIRECTORY, [], build_bundle([build_table(table)])))
-        fields = {"directory_offset": directory_offset, "segment_size": self.size + TRAILER.size}
+        self._end()
+
+    def _begin(self, continues_part: bool) -> None:
+        self._flags, self._start = CONTINUES_PART if continues_part else 0, self.size
+        self._written: dict[int, list[_Written]] = {}
+        self._held: list[bytes] | None = []
+        self.size += HEADER.size
+
+    def _end(self) -> None:
+        directory_offset = self.size - self._start
+        self._emit(_build_directory(self._written))
+        fields = {"directory_offset": directory_offset, "segment_size": self.size - self._start + TRAILER.size}
         self._emit(Trailer.build({"checked": {"value": fields}}))
+        self._release()
 
     def _write_next(self) -> None:
         kind, extents, payload = self._waiting.popleft()
-        frame = build_frame(kind, extents, payload if isinstance(payload, bytes) else payload.result())
-        self._offsets[kind].append(self.size)
-        self._sizes[kind].append(len(frame))
+        made = payload.result() if isinstance(payload, Future) else payload
+        coded = made if isinstance(made, Coded) else Coded(made)
+        if coded.features & ~self.features and self._held is None and not self._is_pending:
+            self._end()
+            self._begin(continues_part=True)
+        self.features |= coded.features
+        frame = build_frame(kind, extents, coded.payload)
+        self._written.setdefault(kind, []).append(_Written(self.size - self._start, len(frame), extents))
         self._emit(frame)
 
     def _emit(self, data: bytes) -> None:
-        self._write(data)
         self.size += len(data)
+        if self._held is None:
+            self._write(data)
+            return
+        self._held.append(data)
+        if self.size - self._start > _MOST_HELD:
+            self._release()
+
+    def _release(self) -> None:
+        if self._held is not None:
+            held, self._held = self._held, None
+            self._write(b"".join([self.header(), *held]))

@@ -69,6 +69,8 @@ def append_entries(
                 os.fsync(descriptor)  # So that even a power cut leaves the header before any other new byte.
                 packer.add(entries, bar.advance)
                 packer.finish()
+                if packer.part.segment.features:  # The header went out before they were known.
+                    os.pwrite(descriptor, packer.part.segment.header(), start)
                 os.fsync(descriptor)
                 os.pwrite(descriptor, bytes([COMMITTED]), start)
                 os.fsync(descriptor)

@@ -49,6 +49,7 @@ class TextWriter:
 
     def finish(self) -> None:
         self.flush()
+        del self._hashes[: len(self._hashes) - self._segment.frames_in_segment(TEXT)]
         if sum(map(bool, self._hashes)) > _UNINDEXED_FRAMES:
             self._write_index()
 

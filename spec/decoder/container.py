@@ -15,6 +15,7 @@ from spec.decoder.conventions import RefusedError, require
 COMMITTED, PENDING = 0x89, 0x2B
 MAGIC = bytes.fromhex("52 4c 5a 0d 0a 1a 0a")
 HEADER_SIZE, TRAILER_SIZE = 20, 24
+KNOWN_FEATURES = 0
 
 
 class Kind(IntEnum):
@@ -115,7 +116,7 @@ def read_segment(source: io.BytesIO) -> Segment:
     header = parse(structures.SegmentHeader, source)
     fields = header.checked.value
     require(header.state == COMMITTED, "damaged: a segment must be committed or pending")
-    require(fields.version == 1 and not fields.features, "this archive needs a newer rlzarc")
+    require(fields.version == 1 and not fields.features & ~KNOWN_FEATURES, "this archive needs a newer rlzarc")
     frames = []
     while (frame := read_frame(source, start)).kind != Kind.DIRECTORY:
         frames.append(frame)

@@ -7,12 +7,17 @@ from pathlib import Path
 
 import pytest
 
-from conformance import FIXTURES, INVALID, ROOT, VALID, fixture
+from conformance import FEATURES_INVALID, FEATURES_VALID, FIXTURES, INVALID, ROOT, VALID, fixture
 from spec.decoder.archive import decode
 from spec.decoder.conventions import RefusedError
 
+
+def label(path):
+    return f"{path.parent.name}-{path.stem}"
+
+
 REFERENCE = FIXTURES / "written" / "reference.fa"
-every_valid = pytest.mark.parametrize("path", VALID, ids=lambda path: f"{path.parent.name}-{path.stem}")
+every_valid = pytest.mark.parametrize("path", VALID + FEATURES_VALID, ids=label)
 
 
 def test_no_fixture_is_passed_over():
@@ -47,6 +52,13 @@ def test_both_decoders_refuse(run, case):
     with pytest.raises(RefusedError, match=re.escape(case.plain)):
         decode(case.path.read_bytes())
     assert run("verify" if case.layer == "verifier" else "cat", case.path).failed_with(case.rlzarc)
+
+
+@pytest.mark.parametrize("path", FEATURES_INVALID, ids=label)
+def test_both_decoders_refuse_a_broken_feature(run, path):
+    with pytest.raises(RefusedError):
+        decode(path.read_bytes())
+    assert run("verify", path).failed_with("damaged archive")
 
 
 def test_the_plain_decoder_is_a_command():
