@@ -18,7 +18,8 @@ class Invalid(NamedTuple):
 
 
 _ROWS = [line.split("\t") for line in (FIXTURES / "invalid" / "errors.tsv").read_text().splitlines()[1:]]
-INVALID = [Invalid(FIXTURES / "invalid" / name, *expected) for name, *expected in _ROWS]
+ZERO_TAIL = FIXTURES / "invalid" / "006-trailing-bytes.rlz"  # Only release 1 refuses it; see the fixtures' README.
+INVALID = [Invalid(FIXTURES / "invalid" / name, *expected) for name, *expected in _ROWS if name != ZERO_TAIL.name]
 VALID = [path for group in ("written", "crafted") for path in sorted((FIXTURES / group).glob("*.rlz"))]
 
 # What has been added to version 1, a folder for each feature.

@@ -20,6 +20,7 @@ from rlzarc.format.constants import (
     VERSION,
 )
 from rlzarc.format.frames import FRAME_HEAD, frame_size, read_frame
+from rlzarc.format.tails import is_unfinished_append
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,10 +66,10 @@ class Segment:
         return directory
 
 
-def read_header(source: Source, offset: int) -> tuple[int, int] | None:
+def read_header(source: Source, offset: int, *, committed_only: bool = False) -> tuple[int, int] | None:
     """The state and the flags of the segment header at an offset, if there is a sound one."""
     data = source.read(offset, HEADER.size)
-    if len(data) < HEADER.size:
+    if len(data) < HEADER.size or (committed_only and data[0] != COMMITTED):
         return None
     state, magic, version, flags, features, checksum = HEADER.unpack(data)
     if state not in (COMMITTED, PENDING) or magic != SEGMENT_MAGIC or checksum != crc32(data[1:-4]):
@@ -89,8 +90,8 @@ def segment_before(source: Source, end: int) -> Segment | None:
         return None
     if not HEADER.size <= directory_offset < size - TRAILER.size or size > end:
         return None
-    header = read_header(source, end - size)
-    if header is None or header[0] != COMMITTED:
+    header = read_header(source, end - size, committed_only=True)
+    if header is None:
         return None
     return Segment(end - size, end, end - size + directory_offset, header[1])
 
@@ -113,10 +114,10 @@ def _walk_forward(source: Source) -> list[Segment]:
     start = 0
     while True:
         front = source.read(start, HEADER.size)
+        if segments and is_unfinished_append(source, start, front):
+            return segments
         header = read_header(source, start)
         is_cut = len(front) < HEADER.size and SEGMENT_MAGIC.startswith(front[1:8])
-        if segments and front[:1] == bytes([PENDING]) and (header or is_cut):
-            return segments
         if is_cut and SIGNATURE.startswith(front[:1]):
             raise DamagedArchiveError("it is truncated" if source.size else "it is empty")
         if not segments and not header and not _resembles_archive(source, front):

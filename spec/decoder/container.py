@@ -86,12 +86,11 @@ def read_parts(archive: bytes) -> list[Part]:
 
 
 def is_unfinished_append(rest: bytes) -> bool:
-    if rest[0] != PENDING or not MAGIC.startswith(rest[1:8]):
-        return False
-    if len(rest) >= HEADER_SIZE:
-        parse(structures.SegmentHeader, io.BytesIO(rest))
+    signature = bytes([PENDING]) + MAGIC
+    if rest[:8] == signature:
         require(not ends_in_committed_segment(rest), "damaged: a committed segment follows a pending one")
-    return True
+        return True
+    return all(rest[at] in (0, signature[at]) for at in range(min(8, len(rest)))) and not any(rest[HEADER_SIZE:])
 
 
 def ends_in_committed_segment(data: bytes) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from conformance import FEATURES_INVALID, FEATURES_VALID, FIXTURES, INVALID, ROOT, VALID, fixture
+from conformance import FEATURES_INVALID, FEATURES_VALID, FIXTURES, INVALID, ROOT, VALID, ZERO_TAIL, fixture
 from spec.decoder.archive import decode
 from spec.decoder.conventions import RefusedError
 
@@ -21,7 +21,7 @@ every_valid = pytest.mark.parametrize("path", VALID + FEATURES_VALID, ids=label)
 
 
 def test_no_fixture_is_passed_over():
-    assert sorted([*VALID, *(case.path for case in INVALID)]) == sorted(FIXTURES.rglob("*.rlz"))
+    assert sorted([*VALID, ZERO_TAIL, *(case.path for case in INVALID)]) == sorted(FIXTURES.rglob("*.rlz"))
     assert sorted(path.with_suffix(".txt") for path in VALID) == sorted(FIXTURES.rglob("*.txt"))
 
 
@@ -59,6 +59,13 @@ def test_both_decoders_refuse_a_broken_feature(run, path):
     with pytest.raises(RefusedError):
         decode(path.read_bytes())
     assert run("verify", path).failed_with("damaged archive")
+
+
+def test_trailing_zeros_are_an_unfinished_append(run):
+    archive = ZERO_TAIL.read_bytes()
+    (member,) = decode(archive)
+    assert [member.text] == [sound.text for sound in decode(archive.rstrip(b"\0"))]
+    assert run("cat", ZERO_TAIL)[:2] == (0, member.text)
 
 
 def test_the_plain_decoder_is_a_command():
