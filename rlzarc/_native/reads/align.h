@@ -13,6 +13,7 @@ typedef struct {
     rlz_site anchor; /* Of its first base, in the archive's reference or in the mate. */
     bool from_mate;
     rlz_span indels;
+    uint32_t edits;
 } rlz_segment;
 
 /* Starts zeroed. */
@@ -33,7 +34,7 @@ static inline const rlz_segment *rlz_segment_at(const rlz_alignment *placed, uin
     return (const rlz_segment *)placed->segments.data + index;
 }
 
-/* Called again after the reference has grown, it keeps the placements that were good. */
+/* Replaces what `placed` held. */
 rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *index, rlz_alignment *placed);
 
 /* Calls `visit` for each stretch of at least `least` bases that lies in no segment of the reference, widened

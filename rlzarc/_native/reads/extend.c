@@ -3,10 +3,21 @@
 /* Long reads are aligned a piece at a time, which bounds the traceback. */
 #define PIECE_BASES 512
 #define PIECE_EDITS 63
-#define BASE_GAIN 2
 #define DROP_IN_EDITS 8
 #define MAXIMUM_LAG 24
 #define UNREACHED (-PIECE_BASES)
+
+/* The bases that an extension may use. */
+typedef struct {
+    const uint8_t *packed;
+    rlz_site start;
+    uint64_t size;
+} stretch;
+
+typedef struct {
+    uint32_t read_size, source_size, edits;
+    int64_t gain;
+} extension;
 
 typedef struct {
     uint8_t read[PIECE_BASES / 4 + RLZ_PACKED_SLACK], source[(PIECE_BASES + PIECE_EDITS) / 4 + 1 + RLZ_PACKED_SLACK];
@@ -22,7 +33,7 @@ typedef struct {
 
 static int16_t *front(piece *work, int edits) { return work->reach[edits] + PIECE_EDITS + 3; }
 
-static int load(uint8_t *to, rlz_stretch from, uint64_t done, uint64_t limit) {
+static int load(uint8_t *to, stretch from, uint64_t done, uint64_t limit) {
     uint64_t size = RLZ_MIN(from.size - done, limit);
     rlz_site start = from.start + (rlz_site)done;
     if (start >= 0)
@@ -65,7 +76,7 @@ static endpoint search(piece *work, int edit_cost, bool *unfinished) {
         }
         bool at_end = furthest == work->read_size;
         /* Reaching the end of the read saves saying where the alignment stops. */
-        int gain = BASE_GAIN * furthest - edit_cost * (edits - (at_end && work->ends_read));
+        int gain = RLZ_BASE_GAIN * furthest - edit_cost * (edits - (at_end && work->ends_read));
         if (gain > best.gain) best = (endpoint){edits, leader, furthest, gain};
         *unfinished = !(at_end && work->ends_read);
         if (at_end) return best;
@@ -95,11 +106,12 @@ static void trace_back(piece *work, endpoint end, uint32_t offset, rlz_buffer *i
     rlz_buffer_put(indels, found + first, (PIECE_EDITS - first) * sizeof(rlz_indel));
 }
 
-rlz_extension rlz_extend_match(rlz_stretch read, rlz_stretch source, int edit_cost, rlz_buffer *indels) {
+/* Appends the indels, with positions counted from the start of `read`. */
+static extension extend(stretch read, stretch source, int edit_cost, rlz_buffer *indels) {
     piece work;
     memset(work.read, 0, sizeof work.read);
     memset(work.source, 0, sizeof work.source);
-    rlz_extension total = {0};
+    extension total = {0};
     for (bool more = true; more && total.read_size < read.size && total.source_size < source.size;) {
         work.read_size = load(work.read, read, total.read_size, PIECE_BASES);
         work.source_size = load(work.source, source, total.source_size, (uint64_t)work.read_size + PIECE_EDITS);
@@ -113,4 +125,32 @@ rlz_extension rlz_extend_match(rlz_stretch read, rlz_stretch source, int edit_co
         total.gain += end.gain;
     }
     return total;
+}
+
+static stretch ahead(rlz_sequence bases, rlz_site start, bool backward) {
+    int64_t size = backward ? -start - (int64_t)bases.start : (int64_t)bases.end - start;
+    return (stretch){bases.packed, start, (uint64_t)RLZ_MAX(size, 0)};
+}
+
+RLZ_MULTIVERSIONED void rlz_match_from(rlz_sequence read, uint32_t position, rlz_sequence source, rlz_site at,
+                                       int edit_cost, rlz_match *match) {
+    rlz_buffer *indels = &match->indels;
+    indels->size = 0;
+    extension left = extend(ahead(read, -(rlz_site)position, true), ahead(source, -at, at >= 0), edit_cost, indels);
+    size_t left_count = indels->size / sizeof(rlz_indel);
+    extension right = extend(ahead(read, position, false), ahead(source, at, at < 0), edit_cost, indels);
+    rlz_indel *list = (rlz_indel *)indels->data;
+    for (size_t i = 0; i < indels->size / sizeof(rlz_indel); i++)
+        list[i] = i < left_count ? 2 * position - 2 - list[i] + 4 * (list[i] % 2) : list[i] + 2 * position;
+    for (size_t front = 0, back = left_count; front + 1 < back; front++) {
+        rlz_indel first = list[front];
+        list[front] = list[--back];
+        list[back] = first;
+    }
+    match->start = position - left.read_size;
+    match->end = position + right.read_size;
+    match->anchor = at - left.source_size;
+    match->source_end = at + right.source_size;
+    match->edits = left.edits + right.edits;
+    match->gain = left.gain + right.gain;
 }

@@ -11,7 +11,8 @@ cdef extern from "reads/assemble.h" nogil:
         size_t table_limit
         uint64_t origin, length
     rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t count)
-    rlz_status rlz_index_update(rlz_reference_index *index)
+    rlz_status rlz_index_prepare(rlz_reference_index *index)
+    void rlz_index_fill(const rlz_reference_index *index, unsigned part, unsigned parts)
     void rlz_index_free(rlz_reference_index *index)
 
     ctypedef struct rlz_alignment:
@@ -83,11 +84,18 @@ cdef class SeedIndex:
         cdef bytes padded = packed + bytes(RLZ_PACKED_SLACK)
         check(rlz_index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), count))
 
-    def update(self):
+    def prepare(self):
+        """Makes room for the seeds of what was appended. Every part must then be filled, once."""
         self.require_idle()
+        check(rlz_index_prepare(&self.value))
+
+    def fill(self, unsigned part, unsigned parts):
+        if part >= parts:
+            raise IndexError(part)
+        self.readers += 1
         with nogil:
-            code = rlz_index_update(&self.value)
-        check(code)
+            rlz_index_fill(&self.value, part, parts)
+        self.readers -= 1
 
 
 cdef class PlacedReads:

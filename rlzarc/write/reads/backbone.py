@@ -49,7 +49,8 @@ class Backbone:
         for start in range(self.seeds.origin + len(self.seeds), length, _BASES_AT_ONCE):
             count = min(_BASES_AT_ONCE, length - start)
             self.seeds.append(self._reference.packed(start, count), count)
-        self.seeds.update()
+        self.seeds.prepare()
+        self.seeds.fill(0, 1)
 
     def extend(self, packed: bytes, count: int) -> bool:
         """Appends the bases if there are any and they fit."""
@@ -57,7 +58,8 @@ class Backbone:
             return False
         self._reference.extend(packed, count)
         self.seeds.append(packed, count)
-        self.seeds.update()
+        self.seeds.prepare()
+        self.seeds.fill(0, 1)
         return True
 
 
