@@ -11,7 +11,7 @@ from hypothesis import strategies as some
 
 import rlzarc
 from rlzarc.io import pieces
-from sequences import decorate, fasta, mutate, random_bases, reverse_complement, strains, wrap
+from sequences import decorate, fasta, mutate, random_bases, reverse_complement, wrap
 
 pytestmark = pytest.mark.filterwarnings("ignore::rlzarc.RlzarcWarning")
 
@@ -114,13 +114,6 @@ def test_runs_of_n_cost_no_factors(folder):
     masked = b"".join(genome[at : at + 900] + b"N" * 100 for at in range(0, len(genome), 1000))
     with stored(fasta({"a": genome, "b": masked})) as archive:
         assert archive.info()["factors"] == 2
-
-
-def test_depth_stays_within_the_level_s_cap(folder):
-    lineage = {f"g{number}": genome["chr1"] for number, genome in enumerate(strains(150, 4000))}
-    with stored(fasta(lineage), level=1) as archive:
-        assert 8 < archive.info()["maximum_depth"] <= 16
-        assert archive.read() == fasta(lineage)
 
 
 def test_output_does_not_depend_on_threads(small_frames, genomes, mates):

@@ -18,6 +18,8 @@ CHUNK = 1 << 18
 _FACTOR = struct.Struct("<qIHH")
 _FRAME_FACTORS = 1 << 16
 _FRAME_LITERALS = 1 << 19
+_DEPTH_PER_DOUBLING = 5
+_MOST_RELATIVES = 1 << 8
 
 
 def round_chunks(parsed: int) -> int:
@@ -151,6 +153,7 @@ class BaseWriter:
             self.history.append(packed, count, wildcards)
             self._appended += count
         self.history.set_sparsity(self._sparsity())
+        self.history.set_depth(self._depth(parsed))
         while self._launched < end:
             stop = min(end, (self._launched // CHUNK + 1) * CHUNK)
             self._round.append(self._workers.submit(self.history.parse, self._launched, stop))
@@ -165,6 +168,12 @@ class BaseWriter:
         while self._literals >> sparsity > self._table_seeds // 2 and sparsity < 6:
             sparsity += 1
         return sparsity
+
+    def _depth(self, last_round: list[ParsedChunk]) -> int:
+        """The more relatives each new base has had, in the part or of late, the more depth is released for any copy."""
+        lately = sum(chunk.length for chunk in last_round) // (1 + sum(chunk.literal_count for chunk in last_round))
+        relatives = max(1, min(max(lately, self._launched // (1 + self._literals)), _MOST_RELATIVES))
+        return self._level.depth + _DEPTH_PER_DOUBLING * (relatives.bit_length() - 1)
 
     def _collect(self) -> list[ParsedChunk]:
         parsed, self._round = [future.result() for future in self._round], []

@@ -23,7 +23,7 @@ cdef extern from "rlz/parse.h" nogil:
     rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, unsigned occurrences)
     rlz_status rlz_history_replay(rlz_history *past, const rlz_factor *factors, size_t count, const rlz_seed_policy *policy)
     rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rlz_parsed_chunk *out)
-    rlz_status rlz_emit_given_path(const rlz_history *past, const void *path, size_t count, unsigned depth, rlz_parsed_chunk *out)
+    rlz_status rlz_emit_given_path(const rlz_history *past, const void *path, size_t count, rlz_parsed_chunk *out)
     void rlz_parsed_chunk_free(rlz_parsed_chunk *chunk)
     rlz_status rlz_factors_encode(const rlz_factor *factors, size_t count, uint64_t start, unsigned block_factors, rlz_buffer *out)
     rlz_status rlz_depths_add(uint8_t *depths, size_t size, const rlz_factor *factors, size_t count, uint64_t start)
@@ -89,6 +89,9 @@ cdef class History:
     def set_sparsity(self, unsigned sparsity):
         self.policy.seeds.sparsity = sparsity
 
+    def set_depth(self, unsigned depth):
+        self.policy.depth = depth
+
     def append(self, const uint8_t[::1] packed, uint64_t count, bytes wildcards):
         cdef Output padded = with_slack(packed, count)
         cdef rlz_cursor ranges = cursor_of(wildcards)
@@ -123,7 +126,7 @@ cdef class History:
         cdef rlz_status code
         parsed.chunk.trace.start, parsed.chunk.trace.end = path[0, 0], end
         with nogil:
-            code = rlz_emit_given_path(&self.past, <void *> &path[0, 0], path.shape[0], self.policy.depth, &parsed.chunk)
+            code = rlz_emit_given_path(&self.past, <void *> &path[0, 0], path.shape[0], &parsed.chunk)
         return parsed.finish(code)
 
     def commit(self, ParsedChunk parsed not None):

@@ -21,18 +21,11 @@ static inline unsigned rlz_depth_at(const rlz_depth_map *map, int64_t source) {
 
 /* Follows a copy from `start` towards `end`, and stops where it would be deeper than `limit`.
  * With `raise`, it records the depths on its way. */
-static inline int64_t rlz_depth_follow(rlz_depth_map *map, int64_t start, int64_t end, int64_t diagonal, unsigned limit,
-                                       bool raise) {
-    while (start < end) {
-        int64_t stop = RLZ_MIN(end, (start | (RLZ_GRANULE - 1)) + 1);
-        unsigned depth = 1 + RLZ_MAX(rlz_depth_at(map, start + diagonal), rlz_depth_at(map, stop - 1 + diagonal));
-        if (depth > limit) break;
-        uint8_t *granule = &map->own[(start >> RLZ_GRANULE_BITS) - map->own_start];
-        if (raise) *granule = (uint8_t)RLZ_MAX(*granule, RLZ_MIN(depth, RLZ_MAXIMUM_DEPTH));
-        start = stop;
-    }
-    return start;
-}
+int64_t rlz_depth_follow(rlz_depth_map *map, int64_t start, int64_t end, int64_t diagonal, unsigned limit, bool raise);
+
+/* Records the depths of factors from `position` on, whose sources must all lie from `floor` on. */
+rlz_status rlz_depth_record(rlz_depth_map *map, const rlz_factor *factors, size_t count, int64_t position,
+                            int64_t floor);
 
 /* Records factors from `start` on in the depths of a whole part, which has `size` granules. */
 rlz_status rlz_depths_add(uint8_t *depths, size_t size, const rlz_factor *factors, size_t count, uint64_t start);

@@ -2,11 +2,13 @@
 
 #include "rlz/parse.h"
 
+/* Below the format's limit, so that a verifier's bound, which may be a little higher, settles the matter. */
+#define DEEPEST 224
+
 typedef struct {
     const rlz_history *past;
     rlz_parsed_chunk *out;
     rlz_depth_map depths;
-    unsigned depth;
     int64_t emitted;
 } emitter;
 
@@ -44,15 +46,15 @@ static void emit_copy(emitter *emit, int64_t start, int64_t end, int64_t diagona
     while (start < end && change_at(emit->past, end - 1, diagonal)) end--;
     while (start < end) {
         int64_t stop = RLZ_MIN(end, rlz_overlap_limit(start, diagonal));
-        stop = rlz_depth_follow(&emit->depths, start, stop, diagonal, emit->depth, true);
+        stop = rlz_depth_follow(&emit->depths, start, stop, diagonal, DEEPEST, true);
         if (stop > start) emit_span(emit, start, stop, diagonal);
         start = stop > start ? stop : (start | (RLZ_GRANULE - 1)) + 1;
     }
 }
 
 RLZ_MULTIVERSIONED rlz_status rlz_emit_path(const rlz_history *past, const rlz_path_stretch *path, size_t count,
-                                            unsigned depth, rlz_parsed_chunk *out) {
-    emitter emit = {.past = past, .out = out, .depth = depth, .emitted = out->trace.start};
+                                            rlz_parsed_chunk *out) {
+    emitter emit = {.past = past, .out = out, .emitted = out->trace.start};
     RLZ_TRY(rlz_history_depth_map(past, &out->trace, &emit.depths));
     size_t size = rlz_packed_size((uint64_t)(out->trace.end - out->trace.start));
     if (!rlz_buffer_reserve(&out->literals, size)) return RLZ_NO_MEMORY;
@@ -65,11 +67,11 @@ RLZ_MULTIVERSIONED rlz_status rlz_emit_path(const rlz_history *past, const rlz_p
     return rlz_buffer_status(&out->factors);
 }
 
-rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*given)[3], size_t count, unsigned depth,
+rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*given)[3], size_t count,
                                rlz_parsed_chunk *out) {
     const rlz_chunk_trace *trace = &out->trace;
     if (!count || trace->start != past->parsed || trace->end > past->length || given[0][0] != trace->start ||
-        trace->end - trace->start > RLZ_MAXIMUM_CHUNK || depth > RLZ_MAXIMUM_DEPTH)
+        trace->end - trace->start > RLZ_MAXIMUM_CHUNK)
         return RLZ_BAD_ARGUMENT;
     for (size_t index = 0; index < count; index++) {
         int64_t start = given[index][0], end = index + 1 < count ? given[index + 1][0] : trace->end;
@@ -84,7 +86,7 @@ rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*given)[3
     for (size_t index = 0; index < count; index++)
         path[index] =
             (rlz_path_stretch){.start = given[index][0], .diagonal = given[index][1], .is_copy = given[index][2]};
-    rlz_status result = rlz_emit_path(past, path, count, depth, out);
+    rlz_status result = rlz_emit_path(past, path, count, out);
     free(path);
     return result;
 }

@@ -90,12 +90,9 @@ rlz_status rlz_history_depth_map(const rlz_history *past, rlz_chunk_trace *trace
 
 rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, unsigned occurrences) {
     if (trace->start != past->parsed || trace->end > past->length) return RLZ_BAD_ARGUMENT;
-    uint8_t *depths = depth_of(past, trace->start), deepest = (uint8_t)past->deepest;
-    for (size_t index = 0; index < trace->depths.size; index++) {
+    uint8_t *depths = depth_of(past, trace->start);
+    for (size_t index = 0; index < trace->depths.size; index++)
         depths[index] = RLZ_MAX(depths[index], trace->depths.data[index]);
-        deepest = RLZ_MAX(deepest, depths[index]);
-    }
-    past->deepest = deepest;
     past->parsed = trace->end;
     return rlz_seed_table_add(&past->seeds, (const rlz_kmer_seed *)trace->seeds.data,
                               trace->seeds.size / sizeof(rlz_kmer_seed), occurrences);
@@ -105,15 +102,9 @@ static rlz_status trace_factors(const rlz_history *past, const rlz_factor *facto
                                 const rlz_seed_policy *policy, rlz_chunk_trace *trace) {
     rlz_depth_map depths;
     RLZ_TRY(rlz_history_depth_map(past, trace, &depths));
+    RLZ_TRY(rlz_depth_record(&depths, factors, count, trace->start, rlz_history_floor(past)));
     int64_t position = trace->start, seeded = RLZ_MAX(position - policy->length, rlz_history_floor(past));
     for (const rlz_factor *next = factors; next < factors + count; position += next++->length) {
-        if (next->is_copy) {
-            if (!rlz_source_is_earlier(next->source, next->length, position) ||
-                rlz_source_start(next->source, next->length) < rlz_history_floor(past))
-                return RLZ_BAD_ARGUMENT;
-            rlz_depth_follow(&depths, position, position + next->length, next->source - position, RLZ_MAXIMUM_DEPTH + 1,
-                             true);
-        }
         /* The seeds that the parser keeps: all in literals, and those across the start of a copy. */
         int64_t end = RLZ_MIN(position + (next->is_copy ? 1 : next->length), trace->end - policy->length + 1);
         for (seeded = RLZ_MAX(seeded, position - policy->length + 1); seeded < end;) {

@@ -15,7 +15,6 @@ typedef struct {
     rlz_buffer wildcards; /* Start and end of each range not yet parsed where any bases will do, as int64_t. */
     int64_t origin, parsed, length;
     uint64_t window; /* Roughly the most bases to keep. */
-    unsigned deepest;
     rlz_seed_table seeds;
 } rlz_history;
 
@@ -36,6 +35,12 @@ typedef struct {
 
 /* The wildcards that end after `position`. */
 rlz_wildcard_list rlz_history_wildcards(const rlz_history *past, int64_t position);
+
+/* Where the next wildcard starts, from `position` on. */
+static inline int64_t rlz_next_wildcard(rlz_wildcard_list *wildcards, int64_t position) {
+    while (wildcards->next < wildcards->end && wildcards->next[1] <= position) wildcards->next += 2;
+    return wildcards->next < wildcards->end ? RLZ_MAX(position, wildcards->next[0]) : INT64_MAX;
+}
 
 /* What the parse of a chunk leaves for the history. */
 typedef struct {

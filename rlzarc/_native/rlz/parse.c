@@ -11,12 +11,6 @@
 #define ADVANCE 8192 /* The work of so many bases may be spent ahead. */
 #define INDEL_WINDOW 16
 
-/* Where the next wildcard starts, from `position` on. */
-static int64_t next_wildcard(rlz_wildcard_list *wildcards, int64_t position) {
-    while (wildcards->next < wildcards->end && wildcards->next[1] <= position) wildcards->next += 2;
-    return wildcards->next < wildcards->end ? RLZ_MAX(position, wildcards->next[0]) : INT64_MAX;
-}
-
 static void adopt_bases(rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
     uint64_t count = (uint64_t)(end - start),
              source = (uint64_t)(rlz_source_start(start + diagonal, count) - past->origin);
@@ -64,15 +58,14 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader, rlz_wildcard_list 
     int64_t diagonal = leader->diagonal, overlap = rlz_overlap_limit(leader->start, diagonal);
     int64_t limit = RLZ_MIN(RLZ_MIN(leader->limit, overlap), parse->trace->end), stop = parse->position;
     while (stop < limit) {
-        int64_t wildcard = next_wildcard(wildcards, stop);
+        int64_t wildcard = rlz_next_wildcard(wildcards, stop);
         stop = rlz_first_mismatch(past, stop, RLZ_MIN(limit, wildcard), diagonal);
         if (stop != wildcard || stop == limit) break;
         stop = RLZ_MIN(limit, wildcards->next[1]);
         adopt_bases(past, wildcard, stop, diagonal);
     }
-    int64_t reached = rlz_depth_follow(&parse->depths, parse->position, stop, diagonal, parse->depth_limit, true);
+    int64_t reached = rlz_follow_within_budget(parse, leader, parse->position, stop, true);
     if (reached < stop) limit = stop = reached;
-    if (stop > parse->position) parse->may_be_deep |= rlz_depth_at(&parse->depths, stop - 1) >= parse->depth_limit;
     parse->position = stop;
     if (stop == parse->trace->end) return;
 
@@ -103,7 +96,7 @@ static void fill_wildcard(rlz_parser *parse, int64_t end) {
 
 static void follow_literals(rlz_parser *parse, rlz_wildcard_list *wildcards) {
     rlz_track *literals = &parse->literals;
-    int64_t position = parse->position, wildcard = next_wildcard(wildcards, position);
+    int64_t position = parse->position, wildcard = rlz_next_wildcard(wildcards, position);
     if (wildcard == position) {
         if (position == wildcards->next[0]) fill_wildcard(parse, RLZ_MIN(wildcards->next[1], parse->trace->end));
         wildcard = INT64_MAX;
@@ -162,7 +155,7 @@ RLZ_MULTIVERSIONED static rlz_status find_path(rlz_parser *parse, rlz_wildcard_l
     /* A parent is older than its child, so the path can be gathered at the back of the same array. */
     rlz_path_stretch *end = parse->stretches + parse->stretch_count, *path = end;
     for (int32_t next = leader->stretch; next != RLZ_NO_STRETCH; next = path->parent) *--path = parse->stretches[next];
-    return rlz_emit_path(parse->past, path, (size_t)(end - path), parse->policy->depth, out);
+    return rlz_emit_path(parse->past, path, (size_t)(end - path), out);
 }
 
 rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rlz_parsed_chunk *out) {
@@ -174,8 +167,6 @@ rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rl
     rlz_parser parse = {.past = past, .policy = policy, .trace = &out->trace, .position = start, .seeded = start};
     parse.effort = policy->effort;
     parse.allowance_start = start - ADVANCE;
-    parse.depth_limit = policy->depth - policy->depth / 4;
-    parse.may_be_deep = past->deepest >= parse.depth_limit;
     parse.literals = (rlz_track){.start = start, .known = start, .parent = RLZ_NO_STRETCH, .stretch = RLZ_NO_STRETCH};
     parse.own_seeds.bits = rlz_top_bit((uint64_t)(end - start) >> policy->seeds.sparsity | 16) - 3;
     parse.own_seeds.entries = calloc((size_t)RLZ_SEED_BUCKET_SIZE << parse.own_seeds.bits, sizeof(uint64_t));

@@ -15,7 +15,7 @@ typedef struct {
     unsigned patience;   /* How many mismatches of the best one an unprofitable diagonal outlives. */
     unsigned effort;     /* The mismatches that the other diagonals may be walked over, for each granule. */
     unsigned indel_size; /* The widest shift that is tried without a seed. */
-    unsigned depth;
+    unsigned depth;      /* How deep any copy may go. Close ones earn more: see budget.c. */
 } rlz_parse_policy;
 
 typedef struct {
@@ -37,13 +37,11 @@ typedef struct {
 } rlz_path_stretch;
 
 /* Turns a path into factors. It compares the bases itself, so a poor path costs bytes, never correctness. */
-rlz_status rlz_emit_path(const rlz_history *past, const rlz_path_stretch *path, size_t count, unsigned depth,
-                         rlz_parsed_chunk *out);
+rlz_status rlz_emit_path(const rlz_history *past, const rlz_path_stretch *path, size_t count, rlz_parsed_chunk *out);
 
 /* As `rlz_emit_path`, for the next chunk of the history and a path from elsewhere, whose sources it checks.
  * The path is a start, a diagonal and whether it is a copy, for each stretch. */
-rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*path)[3], size_t count, unsigned depth,
-                               rlz_parsed_chunk *out);
+rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*path)[3], size_t count, rlz_parsed_chunk *out);
 
 /* The first position from `start` to `end` where a diagonal mismatches, or `end`. */
 static inline int64_t rlz_first_mismatch(const rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {

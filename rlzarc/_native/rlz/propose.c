@@ -24,8 +24,11 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position) {
     if (source >= 0 && high <= start && high - base < SHORTEST_PROSPECT) return;
 
     rlz_track *added = &parse->tracks[parse->track_count++];
-    *added = (rlz_track){
-        .diagonal = diagonal, .promise = promise, .cost = RLZ_NO_COST, .switch_cost = RLZ_TYPICAL_POINTER_COST};
+    *added = (rlz_track){.diagonal = diagonal,
+                         .promise = promise,
+                         .cost = RLZ_NO_COST,
+                         .switch_cost = RLZ_TYPICAL_POINTER_COST,
+                         .depth_limit = parse->policy->depth};
     if (source >= 0) {
         added->low = RLZ_MAX(start, low - diagonal);
         added->limit = high - diagonal;

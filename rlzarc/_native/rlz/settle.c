@@ -3,7 +3,7 @@
 #define LOOKBACK 16384
 #define LOOKBACK_MISMATCHES 32
 #define RECENT_STRETCHES 6
-#define DEPTH_COST 2
+#define DEPTH_COST 4
 
 /* The cost of coming onto a diagonal at `position`, after a path that ends in `parent`. */
 static inline int32_t switch_cost(const rlz_parser *parse, int32_t parent, int64_t diagonal, int64_t position) {
@@ -90,8 +90,7 @@ decide:
         next->last_mismatch = RLZ_MAX(start - 1, last_mismatch);
     }
     next->known = to;
-    return !parse->may_be_deep ||
-           rlz_depth_follow(&parse->depths, unchecked, to + 1, diagonal, parse->depth_limit, false) > to;
+    return rlz_follow_within_budget(parse, next, unchecked, to + 1, false) > to;
 }
 
 RLZ_MULTIVERSIONED void rlz_settle_tracks(rlz_parser *parse, const rlz_track *leader) {

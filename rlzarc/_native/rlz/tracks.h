@@ -29,7 +29,7 @@ typedef struct {
     int64_t last_mismatch;
     int64_t promise; /* It is kept at least this far. */
     int32_t cost, parent, stretch, switch_cost;
-    unsigned idle;
+    unsigned idle, depth_limit;
 } rlz_track;
 
 /* From `position` on, the best path known then ended in `stretch`, and cost this much plus its literals. */
@@ -44,8 +44,6 @@ typedef struct {
     rlz_chunk_trace *trace;
     int64_t position, seeded;
     rlz_depth_map depths; /* Provisional: they follow the leader, which the final path may not. */
-    unsigned depth_limit;
-    bool may_be_deep;
     rlz_seed_table own_seeds;
     rlz_kmer_seed sought[RLZ_SEED_BATCH];
     size_t sought_count;
@@ -83,6 +81,9 @@ void rlz_propose_sought(rlz_parser *parse);
 
 /* Proposes the diagonals near one, where they match well from `position` on. */
 void rlz_propose_shifts(rlz_parser *parse, int64_t diagonal, int64_t position, unsigned radius);
+
+/* As `rlz_depth_follow`, to the depth that the track has earned. */
+int64_t rlz_follow_within_budget(rlz_parser *parse, rlz_track *track, int64_t start, int64_t end, bool raise);
 
 /* Brings every track but the leader up to the parser's position, those of the sought seeds too,
  * and drops the hopeless ones. */
