@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import rlzarc
+from file_server import FileServer
 from rlzarc.cli import main
 from sequences import fasta, read_pairs, strains
 
@@ -98,6 +100,21 @@ def mates(folder):
         Path(f"R{number}.fq").write_bytes(b"".join(reads))
     rlzarc.pack(["R1.fq", "R2.fq"], "run.rlz")
     return made
+
+
+@pytest.fixture
+def serve(folder, monkeypatch):
+    """Starts servers of the working directory on loopback. `serve.pauses` has the waits between attempts."""
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    with ExitStack() as stack:
+
+        def start(*arguments, **options):
+            return stack.enter_context(FileServer(folder, *arguments, **options))
+
+        start.pauses = []
+        monkeypatch.setattr("rlzarc.io.transfers.sleep", start.pauses.append)
+        yield start
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from rlzarc.api.handle import Path, Reader
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.member import Member
+from rlzarc.io.sources import public_name
 from rlzarc.read.text import texts
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class Archive(Reader):
             return isinstance(sample, str) and bool(self._store.members_named(sample))
 
     def __repr__(self) -> str:
-        return f"Archive({self._location!r})"
+        return f"Archive({public_name(self._location)!r})"
 
     def _select(self, samples: str | Iterable[str] | None) -> list[Member]:
         self._check_open()

@@ -9,6 +9,7 @@ import warnings
 
 from rlzarc._native.kernels import keep_freed_memory
 from rlzarc.errors import RlzarcError, RlzarcWarning
+from rlzarc.io.sources import without_secrets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ _INTERRUPTED, _BROKEN_PIPE = 130, 141
 
 def say(message: object) -> None:
     """One line on stderr, whatever a file or a record was called."""
-    line = str(message).replace("\n", "\\n").replace("\r", "\\r").replace("\x1b", "\\x1b")
+    line = without_secrets(str(message)).replace("\n", "\\n").replace("\r", "\\r").replace("\x1b", "\\x1b")
     print(f"rlzarc: {line}", file=sys.stderr)
 
 

@@ -11,18 +11,24 @@ import warnings
 from rlzarc.cli import COMMANDS
 from rlzarc.errors import InputError, RlzarcWarning
 from rlzarc.io.outputs import Output
+from rlzarc.io.sources import without_secrets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
-    from typing import Any
+    from typing import Any, NoReturn
 
     from rlzarc.jobs.pack import Summary
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(without_secrets(message))
+
+
 def new_parser(command: str, *examples: str, description: str | None = None) -> argparse.ArgumentParser:
     summary = COMMANDS.get(command, "")
-    return argparse.ArgumentParser(
+    return _Parser(
         prog=f"rlzarc {command}".strip(),
         description=description or f"{summary[0].upper()}{summary[1:]}.",
         epilog="examples:\n" + "\n".join(f"  {example}" for example in examples),

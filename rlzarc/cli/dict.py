@@ -3,7 +3,7 @@ import os
 from rlzarc.cli import common
 from rlzarc.io.lists import list_lines
 from rlzarc.io.outputs import Output, refuse_same_file
-from rlzarc.io.sources import is_url
+from rlzarc.io.sources import is_url, public_name
 from rlzarc.read.lookup import Lookup
 from rlzarc.read.store import open_store
 from rlzarc.samtools.dictionary import HEADER, dictionary_lines
@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> int:
         return 1
 
     path = options.archive
-    own_uri = None if path == "-" else path if is_url(path) else f"file://{os.path.realpath(path)}"
+    own_uri = None if path == "-" else public_name(path) if is_url(path) else f"file://{os.path.realpath(path)}"
     tags = {
         "UR": own_uri if options.uri is None else options.uri,
         "AS": options.assembly,

@@ -179,7 +179,8 @@ def main(arguments: list[str], command: str = "faidx") -> int:
     with open_store(archive, flags.get("--reference")) as store:
         lookup = Lookup(store, flags.get("--sample"))
         if not regions and "--region-file" not in flags and "--bed" not in flags:
-            default = "-" if archive == "-" else f"{archive.rpartition('/')[2] if '://' in archive else archive}.fai"
+            stem = store.name.rpartition("/")[2] if store.source.is_remote else archive
+            default = "-" if archive == "-" else f"{stem}.fai"
             with _output(flags.get("--output") or flags.get("--fai-idx", default), archive) as output:
                 for line in index_lines(lookup):
                     output.write(line)

@@ -121,7 +121,7 @@ def _test(path: str, options: Namespace) -> None:
 def _list(path: str, options: Namespace) -> None:
     with open_store(path) as store:
         size, text = store.source.size, sum(member.size for member in store.members)
-    name = "stdout" if path == "-" else path.removesuffix(ARCHIVE_SUFFIX)
+    name = "stdout" if path == "-" else store.name.removesuffix(ARCHIVE_SUFFIX)
     common.write_lines([[f"{size:>19} {text:>19} {1 - size / text if text else 0:>6.1%} {name}"]])
 
 

@@ -25,6 +25,7 @@ READ_NAMES = 8
 READ_BASES = 9
 READ_QUALITIES = 10
 ORDER = 11
+CATALOG = 14  # Its frames form no stream, so it is not among the KINDS.
 
 # Each kind's name, and what its frames count.
 KINDS = {

@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from typing import NamedTuple
 
 from rlzarc.format.bundles import build_bundle, build_table
-from rlzarc.format.constants import COMMITTED, CONTINUES_PART, DIRECTORY, KINDS, PENDING, VERSION
+from rlzarc.format.constants import CATALOG, COMMITTED, CONTINUES_PART, DIRECTORY, KINDS, PENDING, VERSION
 from rlzarc.format.frames import Stream
 from rlzarc.format.segments import HEADER, TRAILER
 from rlzarc.format.structures import Frame, SegmentHeader, Trailer
@@ -73,6 +73,7 @@ class SegmentWriter:
         }
         self._lengths = {kind: len(earlier[kind]) if earlier else 0 for kind in KINDS}
         self.features = 0
+        self.catalog: bytes | None = None  # Goes last, where a reader finds it with the directory.
         self._begin(continues_part=bool(earlier))
         if pending:
             self._release()
@@ -104,6 +105,9 @@ class SegmentWriter:
         return len(self._written.get(kind, ()))
 
     def finish(self) -> None:
+        if self.catalog:
+            assert not self._start, "a catalog describes what comes just before its own segment"
+            self._waiting.append((CATALOG, [], self.catalog))
         while self._waiting:
             self._write_next()
         self._end()

@@ -1,75 +1,81 @@
-"""An archive behind an fsspec URL, read by byte ranges."""
+"""An archive behind a URL, read in few requests."""
 
-import os
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from typing import NamedTuple
 
-from rlzarc.errors import ArchiveError, RlzarcWarning
+from rlzarc.io.sources import public_name
+from rlzarc.io.transfers import RemoteFile
 
-# Opening reads a few small things at each end, and one request for each end serves them all.
-_END_SIZE = 1 << 14
+# A request takes as long for a few bytes as for these, and the small structures of an archive lie close together.
+_WINDOW = 1 << 14
+_LARGEST_WINDOW = 1 << 22
+_SMALL_READ = 1 << 15
+# Windows grow once so many recent ones have been near each other, as when a fetch follows copies through appends.
+_PATIENCE = 4
+_RECENT = 8
+_MOST_HELD = 32
+
+
+class _Window(NamedTuple):
+    start: int
+    end: int
+    data: bytes
+    rank: int  # How many earlier windows lead to this one, each near the next.
 
 
 class RemoteSource:
+    """It takes no lock, so that a fork cannot inherit a held one: threads that race may ask for a range twice."""
+
+    is_remote = True
+
     def __init__(self, url: str) -> None:
-        self.name = url
-        self._process = 0
-        self._held: dict[int, bytes] = {}
+        self.name = public_name(url)
         self._closed = False
-        with self._plain_errors():
-            size = self._file_system().size(self._path)
-        if size is None:
-            raise ArchiveError(f"{url}: the server does not tell the size of the file; download it first")
-        self.size: int = size
-        for offset in (0, max(0, self.size - _END_SIZE)):
-            data = self.read(offset, _END_SIZE)
-            self._held.setdefault(offset, data)
+        self._held: list[_Window] = []
+        self._file: RemoteFile
+        if url.lower().startswith(("http://", "https://")):
+            from rlzarc.io.http_file import HttpFile
 
-    def _file_system(self) -> Any:
-        if self._process != os.getpid():  # fsspec's connections do not survive a fork.
-            from fsspec.core import url_to_fs
+            self._file = file = HttpFile(url, self.name, _WINDOW)
+            self._held = [_Window(0, len(file.front), file.front, 0)]
+        else:
+            from rlzarc.io.fsspec_file import FsspecFile
 
-            self._system, self._path = url_to_fs(self.name)
-            self._process = os.getpid()
-        return self._system
-
-    @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except ImportError as error:
-            raise ArchiveError(f"{self.name}: reading a URL needs rlzarc's `remote` extra ({error})") from error
-        except FileNotFoundError as error:
-            cause = error.__cause__ or "no such file"
-            raise FileNotFoundError(2, f"cannot be opened ({cause})", self.name) from error
-        except Exception as error:  # Each of fsspec's back ends has exceptions of its own.
-            raise ArchiveError(f"{self.name}: cannot be read ({error or type(error).__name__})") from error
+            self._file = FsspecFile(url, self.name)
+        self.size = self._file.size
 
     def read(self, offset: int, size: int) -> bytes:
         if self._closed:
             raise ValueError("I/O operation on a closed archive")
-        end = min(offset + size, self.size)
-        for start, held in list(self._held.items()):
-            if start <= offset and end <= start + len(held):
-                return held[offset - start : end - start]
-        if end <= offset:
-            return b""
-        with self._plain_errors():
-            data: bytes = self._file_system().cat_file(self._path, start=offset, end=end)
-        if len(data) == self.size != end - offset:
-            warnings.warn(
-                f"{self.name}: the server ignores ranges, so the whole archive was downloaded",
-                RlzarcWarning,
-                stacklevel=2,
-            )
-            self._held = {0: data}
-            return data[offset:end]
-        if len(data) != end - offset:
-            raise ArchiveError(f"{self.name}: asked for {end - offset:,} bytes, and the server sent {len(data):,}")
-        return data
+        held, start, end = self._held, offset, min(offset + size, self.size)
+        front, back = [], []
+        while start < end and (window := _holding(held, start)):
+            front.append(window.data[start - window.start : end - window.start])
+            start += len(front[-1])
+        while start < end and (window := _holding(held, end - 1)):
+            back.append(window.data[: end - window.start])
+            end = window.start
+        if start < end:
+            front.append(self._file.fetch(start, end) if size > _SMALL_READ else self._fetch_around(held, start, end))
+        return b"".join(front + back[::-1])
+
+    def _fetch_around(self, held: list[_Window], start: int, end: int) -> bytes:
+        near = [window for window in held[-_RECENT:] if abs(window.start - start) < 2 * _LARGEST_WINDOW]
+        rank = 1 + max((window.rank for window in near), default=0)
+        size = min(_LARGEST_WINDOW, _WINDOW << 2 * min(8, max(0, rank - _PATIENCE)))
+        floor = max((window.end for window in held if window.end <= start), default=0)
+        ceiling = min((window.start for window in held if window.start >= end), default=self.size)
+        # Mostly backwards, since segments are found from the end and a copy's source comes before it.
+        low = min(start, max(floor, min(ceiling, end + size // 8) - size))
+        high = max(end, min(ceiling, low + size))
+        data = self._file.fetch(low, high)
+        self._held = [*self._held[1 - _MOST_HELD :], _Window(low, high, data, rank)]
+        return data[start - low : end - low]
 
     def close(self) -> None:
         self._closed = True
-        self._held = {}
+        self._held = []
+        self._file.close()
+
+
+def _holding(held: list[_Window], offset: int) -> _Window | None:
+    return next((window for window in held if window.start <= offset < window.end), None)

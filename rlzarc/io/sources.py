@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     class Source(Protocol):
         name: str
         size: int
+        is_remote: bool
 
         def read(self, offset: int, size: int) -> bytes:
             """Short only at the end. Safe in any thread, and after a fork."""
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class FileSource:
+    is_remote = False
+
     def __init__(self, name: str, descriptor: int) -> None:
         self.name = name
         self._descriptor = descriptor
@@ -56,6 +59,20 @@ def spool(name: str, stream: IO[bytes]) -> FileSource:
 
 def is_url(location: str) -> bool:
     return "://" in location and not os.path.exists(location)
+
+
+def public_name(location: str) -> str:
+    """What messages and file names may say of a location. A URL's query and password are often secrets."""
+    return without_secrets(location.partition("?")[0].partition("#")[0]) if is_url(location) else location
+
+
+def without_secrets(message: str) -> str:
+    """Takes the user, the password and the query out of each URL in a message."""
+    if "://" not in message:
+        return message
+    import re
+
+    return re.sub(r"""://(?:[^/?\s]*@)?([^?\s]*)(?:\?\S*?(?=['"]?[:,;)]?(?:\s|$)))?""", r"://\1", message)
 
 
 def open_source(location: str | bytes | os.PathLike[str] | IO[bytes]) -> Source:

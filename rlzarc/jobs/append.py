@@ -13,6 +13,7 @@ from collections.abc import Iterable, Sequence
 from rlzarc.errors import InputError, RlzarcWarning
 from rlzarc.format.constants import COMMITTED
 from rlzarc.io.outputs import refuse_same_file
+from rlzarc.jobs.catalogs import catalog_for_append
 from rlzarc.jobs.pack import Path, Summary, plan_entries, stored_size
 from rlzarc.read.store import Store, open_store
 from rlzarc.system.progress import Progress
@@ -68,6 +69,7 @@ def append_entries(
                 )
                 os.fsync(descriptor)  # So that even a power cut leaves the header before any other new byte.
                 packer.add(entries, bar.advance)
+                packer.part.segment.catalog = catalog_for_append(store)
                 packer.finish()
                 if packer.part.segment.features:  # The header went out before they were known.
                     os.pwrite(descriptor, packer.part.segment.header(), start)

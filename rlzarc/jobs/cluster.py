@@ -17,6 +17,7 @@ from rlzarc.errors import ArchiveError, InputError, RlzarcError, RlzarcWarning
 from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io.outputs import Output
+from rlzarc.jobs.catalogs import CatalogWriter
 from rlzarc.jobs.merge import copy_segments
 from rlzarc.jobs.verify import container_faults
 from rlzarc.read.store import open_store
@@ -144,13 +145,15 @@ def _with_mates_together(sketches: Sequence[Sketch], options: Options) -> list[l
 
 def _join(parts: Sequence[str], packing_order: Sequence[int], target: Output) -> tuple[list[Member], int]:
     members: list[Member] = []
-    size = 0
+    size, catalog = 0, CatalogWriter()
     for path in parts:
         with open_store(path) as store:
             members += store.members
             size += copy_segments(store, target.write)
+            catalog.add(store)
     segment = SegmentWriter(target.write, store.parts[-1].streams)
     members = write_order(segment, members, packing_order)
+    segment.catalog = catalog.payload()
     segment.finish()
     return members, size + segment.size
 

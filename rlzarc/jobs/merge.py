@@ -6,6 +6,8 @@ from typing import IO
 
 from rlzarc.errors import DamagedArchiveError, InputError
 from rlzarc.format.member import Member
+from rlzarc.format.writer import SegmentWriter
+from rlzarc.jobs.catalogs import CatalogWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.verify import container_faults
 from rlzarc.read.store import Store, open_store
@@ -30,14 +32,22 @@ def merge(archives: Iterable[Path], output: Path | IO[bytes], *, force: bool = F
         raise InputError("there are no archives to merge")
     members: list[Member] = []
     origins: dict[str, str] = {}
-    size = 0
+    size, catalog = 0, CatalogWriter()
     with open_archive_output(output, force, paths) as target:
         for path in paths:
             with open_store(path) as store:
                 for member in store.members:
                     if earlier := origins.get(member.sample) or origins.get(member.name):
-                        raise InputError(f"{path}: sample {member.sample!r} is in {earlier} too; drop one with repack")
-                origins |= {name: path for member in store.members for name in (member.name, member.sample)}
+                        raise InputError(
+                            f"{store.name}: sample {member.sample!r} is in {earlier} too; drop one with repack"
+                        )
+                origins |= {name: store.name for member in store.members for name in (member.name, member.sample)}
                 members += store.members
                 size += copy_segments(store, target.write)
+                catalog.add(store)
+        if payload := catalog.payload():
+            segment = SegmentWriter(target.write, store.parts[-1].streams)
+            segment.catalog = payload
+            segment.finish()
+            size += segment.size
     return Summary(members, size)

@@ -9,6 +9,7 @@ from rlzarc.format.frames import read_frame
 from rlzarc.format.member import Member
 from rlzarc.format.segments import HEADER
 from rlzarc.io.sources import open_source
+from rlzarc.jobs.catalogs import catalog_faults
 from rlzarc.read.damage import open_damaged, reachable_members, survey
 from rlzarc.read.depths import check_depths
 from rlzarc.read.records import IndexFrame
@@ -38,7 +39,11 @@ class Verdict(NamedTuple):
 
 
 def container_faults(store: Store) -> Iterator[str]:
-    """Frames whose checksum fails, and bytes that no frame covers."""
+    """Frames whose checksum fails, bytes that no frame covers, and catalogs that are wrong."""
+    yield from list(_frame_faults(store)) or catalog_faults(store)
+
+
+def _frame_faults(store: Store) -> Iterator[str]:
     for segment in store.segments:
         directory, expected = segment.read_directory(store.source), segment.start + HEADER.size
         frames = sorted(frame for offsets, sizes, _ in directory.values() for frame in zip(offsets, sizes, strict=True))

@@ -59,6 +59,8 @@ class Part:
         self.cache = cache
         # For each segment: its text frames, and the frames of the name index over them.
         self.name_scopes: list[tuple[range, range]] = []
+        # Given a text frame's offset, rules out a name without reading the frame. Remote archives have one.
+        self.may_have_name: Callable[[int, bytes], bool] | None = None
         self.external_bases: bytes | None = None
         self._idle_readers: list[BaseReader] = []
 

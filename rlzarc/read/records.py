@@ -13,7 +13,7 @@ from rlzarc.format.constants import MAXIMUM_BUNDLE, MAXIMUM_INDEX_TABLE, MEMBERS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterator, Sequence
 
     from rlzarc.format.member import Member
     from rlzarc.read.part import Part
@@ -127,11 +127,22 @@ def find_records(part: Part, name: bytes, first: int, end: int) -> Iterator[Reco
     for frames, index_frames in part.name_scopes:
         if bounds[frames.stop] <= first or end <= bounds[frames.start]:
             continue
-        for frame in _indexed_frames(part, name, frames, index_frames) if index_frames else frames:
+        for frame in _likely_frames(part, name, frames, index_frames):
             if max(first, bounds[frame]) < min(end, bounds[frame + 1]):
                 for index in find_name(part.layout(frame).streams[_HEADERS], name):
                     if first <= (number := bounds[frame] + index) < end:
                         yield from records_between(part, number, number + 1)
+
+
+def _likely_frames(part: Part, name: bytes, frames: range, index_frames: range) -> Sequence[int]:
+    """The text frames of a segment that may have a record of this name."""
+    if part.may_have_name:
+        stream = part.streams[TEXT]
+        named = [frame for frame in frames if stream.extent(frame, 1)[1]]
+        likely = [frame for frame in named if part.may_have_name(stream.offsets[frame], name)]
+        if len(likely) < len(named) or not index_frames:
+            return likely
+    return _indexed_frames(part, name, frames, index_frames) if index_frames else frames
 
 
 class IndexFrame:

@@ -167,6 +167,12 @@ def _reorder(members: list[Member], part: Part, number: int) -> None:
 
 
 def read_store(source: Source, reference: str | os.PathLike[str] | None = None) -> Store:
+    may_have_name = None
+    if source.is_remote:
+        from rlzarc.format.catalog import CataloguedSource
+
+        source = catalogued = CataloguedSource(source)
+        may_have_name = catalogued.may_have_name
     store = Store(source, reference)
     with store.blame:
         store.segments = find_segments(source)
@@ -174,6 +180,7 @@ def read_store(source: Source, reference: str | os.PathLike[str] | None = None) 
             store.add_segment(segment.read_directory(source), segment.continues_part)
         for part in store.parts:
             part.check_totals()
+            part.may_have_name = may_have_name
     return store
 
 

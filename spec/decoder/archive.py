@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from spec.decoder.catalog import check_catalog
 from spec.decoder.container import DIMENSIONS, Kind, Part, read_parts
 from spec.decoder.conventions import Cursor, require
 from spec.decoder.external import external_literals
@@ -16,10 +17,13 @@ from spec.decoder.text import decode_text
 def decode(archive: bytes, references: Sequence[bytes] = ()) -> list[Member]:
     """The members in their final order. `references` are FASTA texts, among which to find external references."""
     members: list[Member] = []
+    names: dict[int, list[bytes]] = {}
     for part in read_parts(archive):
         check_totals(part)
         members_in_earlier_parts = len(members)
-        members += decode_part(part, references)
+        members += decode_part(part, references, names)
+        for segment in part.segments:
+            check_catalog(archive, segment, names)
         for frame in part.stream(Kind.ORDER):
             rearrange(members, frame, members_in_earlier_parts)
     return members
@@ -36,7 +40,8 @@ def check_totals(part: Part) -> None:
         require(blocks == [1] * len(streams[Kind.READ_NAMES]), "the read streams must have a frame for each block")
 
 
-def decode_part(part: Part, references: Sequence[bytes]) -> list[Member]:
+def decode_part(part: Part, references: Sequence[bytes], names: dict[int, list[bytes]]) -> list[Member]:
+    """Adds the names in each text frame to `names`, by the frame's place in the file."""
     pool, growing = Cursor(decode_literals(part, references)), Bases()
     for frame in part.stream(Kind.FACTORS):
         decode_factors(frame, pool, growing)
@@ -46,6 +51,8 @@ def decode_part(part: Part, references: Sequence[bytes]) -> list[Member]:
     for segment in part.segments:
         own = [decode_text(frame, residues) for frame in segment.stream(Kind.TEXT)]
         check_name_index(segment.stream(Kind.NAME_INDEX), [text.names for text in own])
+        for frame, text in zip(segment.stream(Kind.TEXT), own, strict=True):
+            names[segment.start + frame.offset] = text.names
         texts += own
     return decode_members(part, Cursor(b"".join(text.content for text in texts)), bases)
 

@@ -52,6 +52,7 @@ class Frame:
 
 @dataclass
 class Segment:
+    start: int
     continues: bool
     frames: list[Frame]
 
@@ -122,7 +123,7 @@ def read_segment(source: io.BytesIO) -> Segment:
     trailer = parse(structures.Trailer, source).checked.value
     require(trailer.directory_offset == frame.offset, "a trailer must point at its directory")
     require(trailer.segment_size == source.tell() - start, "a trailer must give the size of its segment")
-    segment = Segment(bool(fields.flags & 1), frames)
+    segment = Segment(start, bool(fields.flags & 1), frames)
     check_directory(frame.payload, segment)
     return segment
 

@@ -7,12 +7,16 @@ from spec.decoder.container import Frame
 from spec.decoder.conventions import require
 
 
-def bucket(name: bytes, bucket_count: int) -> int:
+def name_hash(name: bytes) -> int:
     value = 0
     for byte in name:
         value = (value + byte + 1) * 0x9E3779B97F4A7C15 % 2**64
         value ^= value >> 32
-    return value % bucket_count
+    return value
+
+
+def bucket(name: bytes, bucket_count: int) -> int:
+    return name_hash(name) % bucket_count
 
 
 def check_name_index(frames: list[Frame], names_by_text_frame: list[list[bytes]]) -> None:
