@@ -3,6 +3,7 @@
 import os
 from typing import Any, Self
 
+from rlzarc.io.names import absolute
 from rlzarc.io.sources import is_url
 from rlzarc.read.store import Store, open_store
 
@@ -17,8 +18,8 @@ class Reader:
 
     def __init__(self, location: Path, reference: str | os.PathLike[str] | None) -> None:
         self._location = os.fsdecode(location)
-        self._absolute = self._location if is_url(self._location) else os.path.abspath(self._location)
-        self._reference = reference and os.path.abspath(reference)
+        self._absolute = self._location if is_url(self._location) else absolute(self._location)
+        self._reference = reference and absolute(os.fspath(reference))
         self._store: Store = open_store(self._location, self._reference)
         self._closed = False
 

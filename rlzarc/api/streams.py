@@ -92,13 +92,18 @@ class _ArchiveWriter(io.RawIOBase):
 
         self.name, self._store = plan_storing(file, kind, level)
         self._owner = os.getpid()
+        self._failure: OSError | None = None
         self._text = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed by close)
 
     def writable(self) -> bool:
         return True
 
     def write(self, data: ReadableBuffer) -> int:
-        return self._text.write(data)
+        try:
+            return self._text.write(data)
+        except OSError as error:
+            self._failure = OSError(error.errno, f"{error.strerror} in {tempfile.gettempdir()}", self.name)
+            raise self._failure from None
 
     def tell(self) -> int:
         return self._text.tell()
@@ -107,6 +112,8 @@ class _ArchiveWriter(io.RawIOBase):
         if not self.closed and hasattr(self, "_text"):
             super().close()
             with self._text:
+                if self._failure:  # A text with a hole must not pass for the whole, or replace an older archive.
+                    raise self._failure
                 if os.getpid() == self._owner:
                     self._text.seek(0)
                     self._store(self._text)

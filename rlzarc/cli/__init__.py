@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _signal  # type: ignore[import-not-found]  # `signal` would import `enum`, which slows the start.
 import gc
 import os
 import sys
@@ -9,6 +10,7 @@ import warnings
 
 from rlzarc._native.kernels import keep_freed_memory
 from rlzarc.errors import RlzarcError, RlzarcWarning
+from rlzarc.io.outputs import flush_all
 from rlzarc.io.sources import without_secrets
 
 TYPE_CHECKING = False
@@ -36,6 +38,9 @@ COMMANDS = {
     "build-ref": "build a reference from a collection",
 }
 _INTERRUPTED, _BROKEN_PIPE = 130, 141
+# What terminals, init systems, SLURM, SGE, LSF, PBS and HTCondor send before they kill.
+_STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGALRM", "SIGVTALRM"
+_SECONDS_TO_CLEAN_UP = 2
 
 
 def say(message: object) -> None:
@@ -63,7 +68,8 @@ def main(arguments: list[str]) -> int:
             try:
                 return int(module.main(arguments[is_command:]) or 0)
             finally:
-                _flush_stdout()
+                if not isinstance(sys.exception(), KeyboardInterrupt):
+                    _flush_stdout()
     except BrokenPipeError:
         return _BROKEN_PIPE
     except KeyboardInterrupt:
@@ -77,15 +83,37 @@ def main(arguments: list[str]) -> int:
 def _flush_stdout() -> None:
     try:
         if sys.stdout:
-            sys.stdout.flush()
+            flush_all(sys.stdout)
     except OSError as error:
         # What could not be written would be tried again at exit, with a traceback.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_stdout()
         raise type(error)(error.errno, error.strerror, "stdout") from None
+
+
+def _drop_stdout() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+def _clean_up_on_signals() -> None:
+    """Each then acts as Ctrl-C does, unless it is ignored, as under nohup."""
+    undisturbed_until = 0.0
+
+    def interrupt(*_: object) -> None:
+        nonlocal undisturbed_until
+        if os.times().elapsed >= undisturbed_until:  # Signals come in bursts, and a second would stop the cleaning.
+            undisturbed_until = os.times().elapsed + _SECONDS_TO_CLEAN_UP
+            raise KeyboardInterrupt
+
+    for number in (getattr(_signal, name) for name in _STOP_SIGNALS):
+        if _signal.getsignal(number) != _signal.SIG_IGN:
+            _signal.signal(number, interrupt)
 
 
 def run(*first: str) -> NoReturn:
     keep_freed_memory()
+    _clean_up_on_signals()
     status = main([*first, *sys.argv[1:]])
+    if status == _INTERRUPTED:
+        _drop_stdout()  # Flushing to a reader that has stalled would never end.
     gc.freeze()  # Python would search everything for garbage on its way out.
     sys.exit(status)

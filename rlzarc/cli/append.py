@@ -2,19 +2,20 @@ import time
 
 from rlzarc.cli import common
 from rlzarc.jobs.append import append
-from rlzarc.jobs.removal import check_removable, remove_originals
+from rlzarc.jobs.removal import check_removable, remove_packed
 
 
 def main(arguments: list[str]) -> None:
     parser = common.new_parser("append", "rlzarc append ecoli.rlz new/*.fna.gz")
     parser.add_argument("archive", metavar="ARCHIVE")
     common.add_inputs(parser)
+    parser.add_argument("-f", "--force", action="store_true", help="let --rm remove links")
     common.add_external_reference(parser)
     common.add_packing(parser)
     options = common.parse(parser, arguments)
     paths = common.input_paths(parser, options)
     if options.rm:
-        check_removable(paths, options.archive)
+        check_removable(paths, options.archive, force=options.force)
 
     started = time.monotonic()
     summary = append(
@@ -27,5 +28,5 @@ def main(arguments: list[str]) -> None:
         **common.packing(options),
     )
     if options.rm:
-        remove_originals(paths, summary.members, options.archive, options.threads, options.reference)
+        remove_packed(zip(paths, summary.members, strict=True), options.archive, options.threads, options.reference)
     common.report(options, options.archive, summary, time.monotonic() - started)

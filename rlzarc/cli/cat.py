@@ -27,7 +27,7 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--fasta", action="store_true", help="write reads as FASTA, which is faster")
     common.add_threads(parser)
     options = common.parse(parser, arguments)
-    with open_store(options.archive, options.reference) as store, Output("-") as output:
+    with open_store(options.archive, options.reference) as store, Output("-", [options.archive]) as output:
         members = store.select(options.samples)
         if options.reads or options.interleave or options.fasta:
             from rlzarc.read.views import EVERYTHING, record_text

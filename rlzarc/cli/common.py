@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import os
-import signal
 import sys
 import warnings
 
@@ -38,11 +37,8 @@ def new_parser(command: str, *examples: str, description: str | None = None) -> 
 
 
 def parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
-    """Flags may follow operands. From here on a polite kill cleans up as Ctrl-C does."""
+    """Flags may follow operands."""
     options = parser.parse_args(arguments) if "--" in arguments else parser.parse_intermixed_args(arguments)
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) == signal.SIG_DFL:
-            signal.signal(number, signal.default_int_handler)
     if getattr(options, "quiet", False):
         warnings.simplefilter("ignore", RlzarcWarning)
     return options
@@ -129,7 +125,7 @@ def input_paths(parser: argparse.ArgumentParser, options: argparse.Namespace) ->
     paths = list(options.files)
     if options.files_from:
         return paths + [line for line in read_lines(options.files_from) if line]
-    if not paths and sys.stdin.isatty():
+    if not paths and os.isatty(0):
         parser.error("name the files to pack, or pipe one in")
     return paths or ["-"]
 

@@ -5,6 +5,7 @@ from rlzarc.io.lists import list_lines
 from rlzarc.io.outputs import Output, refuse_same_file
 from rlzarc.io.sources import is_url, public_name
 from rlzarc.read.lookup import Lookup
+from rlzarc.read.origins import files_behind
 from rlzarc.read.store import open_store
 from rlzarc.samtools.dictionary import HEADER, dictionary_lines
 
@@ -39,10 +40,10 @@ def main(arguments: list[str]) -> int:
     }
     lines = list_lines(options.alt) if options.alt else []
     alternates = {line.split("\t")[0] for line in lines if not line.startswith("@")}
-    refuse_same_file(options.output, [path])
+    refuse_same_file(options.output, [options.alt] if options.alt else [])
     with (
         open_store(path, options.reference) as store,
-        Output(options.output, force=True, durable=False) as output,
+        Output(options.output, files_behind(store), force=True, durable=False) as output,
     ):
         lookup = Lookup(store, options.sample)
         output.write(b"" if options.no_header else HEADER)

@@ -23,7 +23,7 @@ def main(arguments: list[str]) -> None:
     with open_store(options.archive, options.reference) as store:
         alignment = align_samples(store, options.target, options.query, options.threads, options.memory)
     if options.json:
-        print(json.dumps(alignment.summary(), indent=2))
+        common.write_lines([[json.dumps(alignment.summary(), indent=2)]])
     elif options.summary:
         common.write_lines((name, _shown(value)) for name, value in alignment.summary().items())
     else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rlzarc.cli import say
 from rlzarc.errors import InputError
-from rlzarc.io.outputs import Output, refuse_same_file
+from rlzarc.io.outputs import Output
 from rlzarc.read.lookup import Lookup
 from rlzarc.read.store import open_store
 from rlzarc.samtools.faidx import RegionWriter, index_lines
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from rlzarc.read.records import Record
+    from rlzarc.read.store import Store
 
 USAGE = """usage: rlzarc {command} [options] ARCHIVE [REGION...]
 
@@ -181,11 +182,11 @@ def main(arguments: list[str], command: str = "faidx") -> int:
         if not regions and "--region-file" not in flags and "--bed" not in flags:
             stem = store.name.rpartition("/")[2] if store.source.is_remote else archive
             default = "-" if archive == "-" else f"{stem}.fai"
-            with _output(flags.get("--output") or flags.get("--fai-idx", default), archive) as output:
+            with _output(flags.get("--output") or flags.get("--fai-idx", default), store, flags) as output:
                 for line in index_lines(lookup):
                     output.write(line)
             return 0
-        with _output(flags.get("--output", "-"), archive) as output:
+        with _output(flags.get("--output", "-"), store, flags) as output:
             if "--output" not in flags:
                 return _fetch_all(lookup, flags, regions, output.write)
             from rlzarc.io.gzip_output import written_as_samtools
@@ -194,9 +195,13 @@ def main(arguments: list[str], command: str = "faidx") -> int:
                 return _fetch_all(lookup, flags, regions, write)
 
 
-def _output(path: str, archive: str) -> Output:
-    refuse_same_file(path, [archive])
-    return Output(path, force=True, durable=False)
+def _output(path: str, store: Store, flags: dict[str, str]) -> Output:
+    if path == "-":
+        return Output(path, [store.name])
+    from rlzarc.read.origins import files_behind
+
+    lists = [flags[flag] for flag in ("--region-file", "--bed") if flag in flags]
+    return Output(path, [*files_behind(store), *lists], force=True, durable=False)
 
 
 def _fetch_all(lookup: Lookup, flags: dict[str, str], regions: list[str], write: Callable[[bytes], object]) -> int:

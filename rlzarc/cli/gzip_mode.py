@@ -5,14 +5,17 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 
 from rlzarc import __version__
 from rlzarc.cli import COMMANDS, common, describe, say
 from rlzarc.errors import InputError, RlzarcError
 from rlzarc.format.constants import SIGNATURE
+from rlzarc.io.leftovers import is_unfinished
 from rlzarc.io.names import ARCHIVE_SUFFIX
-from rlzarc.io.outputs import Output
-from rlzarc.read.store import open_store, warn
+from rlzarc.io.outputs import Claims, Output
+from rlzarc.read.origins import files_behind
+from rlzarc.read.store import Store, open_store, warn
 from rlzarc.read.text import texts
 
 _DESCRIPTION = """A lossless archiver for FASTA and FASTQ, with random access.
@@ -51,9 +54,9 @@ def _parser() -> ArgumentParser:
     return parser
 
 
-def _compress(path: str, options: Namespace) -> None:
+def _compress(path: str, options: Namespace, claims: Claims) -> None:
     from rlzarc.jobs.pack import default_output, pack
-    from rlzarc.jobs.removal import check_removable, remove_originals
+    from rlzarc.jobs.removal import check_removable, remove_packed
 
     output = "-" if options.stdout else default_output([path])
     removes = output != "-" and not options.keep
@@ -61,37 +64,44 @@ def _compress(path: str, options: Namespace) -> None:
         warn(f"{path}: already has the suffix {ARCHIVE_SUFFIX}; unchanged")
         return
     if removes:
-        check_removable([path], output)
-        if os.path.islink(path) and not options.force:
-            raise InputError(f"{path}: is a symbolic link; use -k, or -f to remove it")
+        check_removable([path], output, force=options.force)
+    claims.refuse(output)
     started = time.monotonic()
     summary = pack(path, output, force=options.force, progress=not options.quiet, **common.packing(options))
+    claims.add_output(output)
     if removes:
-        remove_originals([path], summary.members, output, options.threads)
+        remove_packed([(path, summary.members[0])], output, options.threads)
     if options.verbose:
         common.report(options, output, summary, time.monotonic() - started)
 
 
-def _decompress(path: str, options: Namespace) -> None:
+def _decompress(path: str, options: Namespace, claims: Claims) -> None:
     target = "-" if options.stdout or path == "-" else path.removesuffix(ARCHIVE_SUFFIX)
-    if target == "-" and options.force and _pass_through(path):
-        return
-    if target != "-" and (target == path or not os.path.basename(target)):
+    if target == "-":
+        claims.refuse(target)
+        if options.force and _pass_through(path):
+            return
+    elif target == path or not os.path.basename(target):
         os.stat(path)
         raise InputError(f"{path}: does not end in {ARCHIVE_SUFFIX}; use -c, or `rlzarc unpack`")
-    with open_store(path) as store, Output(target, force=options.force, durable=not options.keep) as output:
-        members = store.members
-        if len(members) == 1:
-            output.set_attributes(members[0].mode, members[0].modified)
-        for _, text in texts(store, members, options.threads):
-            for step in text:
-                output.write(step)
-        is_pack_of_several = len(members) > len(store.segments)
-    if target != "-" and not options.keep:
-        if is_pack_of_several:
-            warn(f"{path}: kept, because {target} runs its {len(members)} files together; `rlzarc unpack` parts them")
-        else:
-            os.unlink(path)
+    opened: AbstractContextManager[Store]
+    if target == "-" or options.keep:
+        opened = open_store(path)
+    else:
+        from rlzarc.jobs.removal import check_removable, removed_once_restored
+
+        check_removable([path], target, force=options.force)
+        opened = removed_once_restored(path, target)
+    with opened as store:
+        claims.refuse(target)
+        members, inputs = store.members, [] if target == "-" else files_behind(store)
+        with Output(target, inputs, force=options.force, durable=not options.keep) as output:
+            if len(members) == 1:
+                output.set_attributes(members[0].mode, members[0].modified)
+            for _, text in texts(store, members, options.threads):
+                for step in text:
+                    output.write(step)
+        claims.add_output(target)
     if options.verbose:
         say(f"{path}: {common.format_size(sum(member.size for member in members))} written to {output.name}")
 
@@ -110,7 +120,7 @@ def _pass_through(path: str) -> bool:
     return True
 
 
-def _test(path: str, options: Namespace) -> None:
+def _test(path: str, options: Namespace, _: Claims) -> None:
     from rlzarc.cli.verify import check
 
     news = check(path, None, options.threads, progress=not options.quiet)
@@ -118,23 +128,32 @@ def _test(path: str, options: Namespace) -> None:
         say(news)
 
 
-def _list(path: str, options: Namespace) -> None:
+def _list(path: str, options: Namespace, _: Claims) -> None:
     with open_store(path) as store:
         size, text = store.source.size, sum(member.size for member in store.members)
     name = "stdout" if path == "-" else store.name.removesuffix(ARCHIVE_SUFFIX)
     common.write_lines([[f"{size:>19} {text:>19} {1 - size / text if text else 0:>6.1%} {name}"]])
 
 
-def _walk(paths: list[str], recursive: bool, wants_archives: bool) -> Iterator[str]:
+def _walk(paths: list[str], options: Namespace, wants_archives: bool) -> Iterator[str | OSError]:
+    """The files to act on, and the error for each folder that cannot be listed."""
     for path in paths:
-        if not recursive or not os.path.isdir(path):
+        if not options.recursive or not os.path.isdir(path):
             yield path
             continue
-        entries = sorted(os.scandir(path), key=lambda entry: entry.name)
+        try:
+            entries = sorted(os.scandir(path), key=lambda entry: entry.name)
+        except OSError as error:
+            yield error
+            continue
         for entry in entries:
             if entry.is_dir(follow_symlinks=False):
-                yield from _walk([entry.path], recursive, wants_archives)
-            elif entry.is_file(follow_symlinks=False) and entry.name.endswith(ARCHIVE_SUFFIX) == wants_archives:
+                yield from _walk([entry.path], options, wants_archives)
+            elif entry.name.endswith(ARCHIVE_SUFFIX) != wants_archives or is_unfinished(entry.name):
+                continue
+            elif entry.is_symlink() and not (options.force or options.stdout or options.test or options.list):
+                warn(f"{entry.path}: is a symbolic link; unchanged")
+            elif os.path.isfile(entry.path):
                 yield entry.path
 
 
@@ -142,7 +161,7 @@ def main(arguments: list[str]) -> int:
     parser = _parser()
     options = common.parse(parser, arguments)
     act = _list if options.list else _test if options.test else _decompress if options.decompress else _compress
-    if not options.files and (sys.stdin.isatty() and (act is not _compress or sys.stdout.isatty())):
+    if not options.files and (os.isatty(0) and (act is not _compress or os.isatty(1))):
         parser.print_help(sys.stderr)
         return 2
     if (
@@ -157,10 +176,13 @@ def main(arguments: list[str]) -> int:
         raise InputError(f"{arguments[0]}: no such file or command{suggest(arguments[0], COMMANDS)}")
     if act is _list and not options.quiet:
         common.write_lines([[f"{'compressed':>19} {'uncompressed':>19}  ratio uncompressed_name"]])
-    status = 0
-    for path in _walk(options.files or ["-"], options.recursive, act is not _compress):
+    paths = list(_walk(options.files or ["-"], options, act is not _compress))
+    status, claims = 0, Claims(path for path in paths if isinstance(path, str))
+    for path in paths:
         try:
-            act(path, options)
+            if isinstance(path, OSError):
+                raise path
+            act(path, options, claims)
         except BrokenPipeError:
             raise
         except (RlzarcError, OSError) as error:

@@ -1,8 +1,7 @@
-import os
 import time
 
 from rlzarc.cli import common
-from rlzarc.errors import InputError
+from rlzarc.io.outputs import refuse_same_file
 from rlzarc.jobs.pack import default_output, pack
 from rlzarc.methods.parser_choice import PARSERS
 
@@ -37,12 +36,11 @@ def main(arguments: list[str]) -> None:
     if len(paths) > 1 and not options.output:
         parser.error("several files need a name for their archive; give it with -o")
     output = options.output or default_output(paths)
+    refuse_same_file(output, [options.files_from] if options.files_from else [])
     if options.rm:
-        from rlzarc.jobs.removal import check_removable, remove_originals
+        from rlzarc.jobs.removal import check_removable, remove_packed
 
-        check_removable(paths, output)
-        if options.no_embed and any(os.path.samefile(path, options.reference) for path in paths):
-            raise InputError(f"{options.reference}: the archive will need this reference, so it cannot be removed")
+        check_removable(paths, output, force=options.force, needed=[options.reference] if options.no_embed else [])
 
     started = time.monotonic()
     summary = pack(
@@ -62,5 +60,5 @@ def main(arguments: list[str]) -> None:
         **common.packing(options),
     )
     if options.rm:
-        remove_originals(paths, summary.members, output, options.threads)
+        remove_packed(zip(paths, summary.members, strict=True), output, options.threads)
     common.report(options, output, summary, time.monotonic() - started)

@@ -3,7 +3,8 @@ from importlib.util import find_spec
 
 from rlzarc.cli import common
 from rlzarc.errors import InputError
-from rlzarc.io.outputs import Output, refuse_same_file
+from rlzarc.io.outputs import Output
+from rlzarc.read.origins import files_behind
 from rlzarc.read.store import open_store
 
 _FORMATS = "png", "svg"
@@ -33,8 +34,10 @@ def main(arguments: list[str]) -> None:
     from rlzarc.compare.alignment import align_samples
     from rlzarc.compare.costs import sample_costs
 
-    refuse_same_file(options.output, [options.archive])
-    with open_store(options.archive, options.reference) as store, Output(options.output, force=options.force) as output:
+    with (
+        open_store(options.archive, options.reference) as store,
+        Output(options.output, files_behind(store), force=options.force) as output,
+    ):
         if file_format == "png" and output.isatty():
             raise InputError(f"{output.name}: a PNG is never written to a terminal; redirect it")
         if options.samples:

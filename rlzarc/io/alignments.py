@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import IO
 
 from rlzarc.errors import InputError
+from rlzarc.io.names import absolute
 
 _SIGNATURES = {
     "BAM": rb"BAM\x01",
@@ -47,7 +48,7 @@ def as_fastq(path: str, reference: str | None) -> Iterator[IO[bytes]]:
     options = ["--reference", reference] if reference else []
     # Left alone, older htslib downloads the reference of a CRAM file.
     environment = {"REF_PATH": os.devnull, **os.environ}
-    command = [sys.executable, "-c", _CONVERT, *options, os.path.abspath(path)]
+    command = [sys.executable, "-c", _CONVERT, *options, absolute(path)]
     with (
         tempfile.TemporaryFile() as messages,
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=messages, env=environment) as process,

@@ -2,13 +2,13 @@
 
 import os
 import struct
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from isal import isal_zlib
 
 from rlzarc.errors import InputError
+from rlzarc.io.names import absolute
 from rlzarc.io.outputs import Output
 from rlzarc.system.workers import Workers
 
@@ -45,24 +45,19 @@ def write_indexes(text: Output, fai: Output, gzi: Output | None = None) -> None:
     """By samtools itself, so that they are exactly what it expects, and exist only where it can use them."""
     import pysam
 
-    if text.temporary is None:
+    if text.temporary is None or fai.temporary is None:
         raise InputError(f"{text.name}: only a regular file can be indexed")
     text.flush()
-    with tempfile.TemporaryDirectory() as folder:
-        paths = [os.path.join(folder, name) for name in ("fai", "gzi")]
-        verbosity = pysam.set_verbosity(0)
-        try:
-            pysam.samtools.faidx("--fai-idx", paths[0], "--gzi-idx", paths[1], os.path.abspath(text.temporary))
-        except pysam.utils.SamtoolsError:
-            raise InputError(
-                f"{text.name}: samtools cannot index this text (uneven lines, or not FASTA or FASTQ)"
-            ) from None
-        finally:
-            pysam.set_verbosity(verbosity)
-        for path, index in zip(paths, (fai, gzi), strict=True):
-            if index:
-                with open(path, "rb") as built:
-                    index.write(built.read())
+    paths = [absolute(path or os.devnull) for path in (fai.temporary, gzi and gzi.temporary, text.temporary)]
+    verbosity = pysam.set_verbosity(0)
+    try:
+        pysam.samtools.faidx("--fai-idx", paths[0], "--gzi-idx", paths[1], paths[2])
+    except pysam.utils.SamtoolsError:
+        raise InputError(
+            f"{text.name}: samtools cannot index this text (uneven lines, or not FASTA or FASTQ) or write the index"
+        ) from None
+    finally:
+        pysam.set_verbosity(verbosity)
 
 
 @contextmanager
@@ -82,4 +77,5 @@ def written_as_samtools(target: Output, index: bool) -> Iterator[Callable[[bytes
     if index and target.temporary:
         with ExitStack() as stack:
             paths = [target.name + suffix for suffix in ((".fai", ".gzi") if is_bgzf else (".fai",))]
-            write_indexes(target, *(stack.enter_context(Output(path, force=True, durable=False)) for path in paths))
+            indexes = (Output(path, target.inputs, force=True, durable=False, regular=True) for path in paths)
+            write_indexes(target, *map(stack.enter_context, indexes))

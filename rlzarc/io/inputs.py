@@ -6,7 +6,6 @@ import lzma
 import os
 import re
 import stat
-import sys
 import warnings
 from collections.abc import Callable, Iterator
 from typing import IO, Protocol, Self, cast
@@ -14,6 +13,9 @@ from typing import IO, Protocol, Self, cast
 from isal import igzip, isal_zlib
 
 from rlzarc.errors import InputError, RlzarcWarning
+from rlzarc.io.outputs import standard_stream
+from rlzarc.io.waiting import Readable as Readable
+from rlzarc.io.waiting import read_some
 from rlzarc.io.zstd import zstandard
 
 _BLOCK = 1 << 20
@@ -27,10 +29,6 @@ _SIGNATURES = {
     "xz": rb"\xfd7zXZ\x00",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
-
-
-class Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
 
 
 class _Decompressor(Protocol):
@@ -96,7 +94,7 @@ class _Stored(io.RawIOBase):
         self._stream = stream
         self._progress = progress
         self.front = b""
-        while len(self.front) < _FRONT_SIZE and (more := stream.read(_FRONT_SIZE - len(self.front))):
+        while len(self.front) < _FRONT_SIZE and (more := read_some(stream, _FRONT_SIZE - len(self.front))):
             self.front += more
         self._unread = self.front
         self.back = b""
@@ -107,7 +105,7 @@ class _Stored(io.RawIOBase):
     def read(self, size: int = -1) -> bytes:
         data, self._unread = self._unread[:size], self._unread[size:]
         if len(data) < size:  # Whole blocks pass through `Input` without being copied.
-            data += self._stream.read(size - len(data))
+            data += read_some(self._stream, size - len(data))
         self.back = (self.back + data[-len(_BGZF_END) :])[-len(_BGZF_END) :]
         if self._progress:
             self._progress(len(data))
@@ -133,7 +131,7 @@ class Input:
         self.mode = self.modified = self.size = self.checksum = 0
         self._opened: IO[bytes] | None = None
         if location == "-":
-            self.name, stream = "stdin", sys.stdin.buffer
+            self.name, stream = "stdin", standard_stream("stdin")
         elif isinstance(location, str):
             self._opened = open(location, "rb")  # noqa: SIM115 (closed by __exit__)
             self.name, stream, status = location, self._opened, os.fstat(self._opened.fileno())

@@ -4,12 +4,15 @@ import os
 import sys
 
 from rlzarc.errors import InputError
+from rlzarc.io.outputs import standard_stream
 
 
 def list_lines(path: str) -> list[str]:
     """Without line ends or a byte-order mark. `-` is stdin."""
     if path == "-":
-        data = sys.stdin.buffer.read()
+        from rlzarc.io.waiting import blocks_of  # Slow to import, and faidx mostly reads a named file.
+
+        data = b"".join(blocks_of(standard_stream("stdin")))
     else:
         with open(path, "rb") as stream:
             data = stream.read()

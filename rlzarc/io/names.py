@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import chain, count
 
 ARCHIVE_SUFFIX = ".rlz"
 _COMPRESSION_SUFFIXES = {".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz", ".zst", ".zstd"}
@@ -15,6 +16,12 @@ _SEQUENCE_SUFFIXES = {
 def _without(name: str, suffixes: Collection[str]) -> str:
     stem, suffix = os.path.splitext(name)
     return stem if suffix.lower() in suffixes and stem.strip(".") else name
+
+
+def absolute(path: str) -> str:
+    """As os.path.abspath, but still the same file where `..` follows a link to a folder."""
+    folder, name = os.path.split(path)
+    return os.path.abspath(os.path.join(os.path.realpath(folder), name) if os.pardir in path.split(os.sep) else path)
 
 
 def plain_name(path: str) -> str:
@@ -31,7 +38,7 @@ def name_inputs(paths: Sequence[str]) -> list[tuple[str, str]]:
 
     Paths that share a base name get as many of their folders in front as it takes to tell them apart.
     """
-    words = [["stdin"] if path == "-" else plain_name(os.path.abspath(path)).split(os.sep)[1:] for path in paths]
+    words = [["stdin"] if path == "-" else plain_name(absolute(path)).split(os.sep)[1:] for path in paths]
     groups: dict[str, list[list[str]]] = {}
     for path_words in words:
         groups.setdefault(path_words[-1], []).append(path_words)
@@ -55,9 +62,20 @@ def numbered(names: list[str]) -> list[str]:
     reserved, given = set(names), dict[str, None]()
     numbers: Counter[str] = Counter()
     for name in names:
-        stem, unique = sample_name(name), name
+        unique = name
         while unique in given or (unique != name and unique in reserved):
             numbers[name] += 1
-            unique = f"{stem}_{numbers[name] + 1}{name[len(stem) :]}"
+            unique = _with_number(name, numbers[name] + 1)
         given[unique] = None
     return list(given)
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """The name, with a number if it or its sample name is taken."""
+    choices = chain([name], (_with_number(name, number) for number in count(2)))
+    return next(choice for choice in choices if choice not in taken and sample_name(choice) not in taken)
+
+
+def _with_number(name: str, number: int) -> str:
+    stem = sample_name(name)
+    return f"{stem}_{number}{name[len(stem) :]}"

@@ -1,8 +1,9 @@
-"""Writing a file so that it appears whole or not at all."""
+"""Writing a file so that it appears whole or not at all, and in the place of nothing that is needed."""
 
 from __future__ import annotations
 
 import errno
+import io
 import os
 import stat
 import sys
@@ -11,8 +12,61 @@ from rlzarc.errors import InputError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-    from typing import IO, Self
+    from collections.abc import Iterable, Sequence
+    from typing import IO, Any, Self
+
+    from rlzarc.io.access import Access
+    from rlzarc.io.new_file import NewFile
+
+
+def standard_stream(name: str) -> IO[bytes]:
+    """The bytes of stdin or stdout."""
+    if (stream := getattr(sys, name)) is None:
+        raise OSError(errno.EBADF, os.strerror(errno.EBADF), name)
+    binary: IO[bytes] = stream.buffer
+    return binary
+
+
+def _wait_for_room(stream: IO[Any]) -> None:
+    from rlzarc.io.waiting import wait_for  # Seldom needed, and faidx must start fast.
+
+    wait_for(stream, writing=True)
+
+
+def write_all(stream: IO[bytes], data: bytes) -> None:
+    """An unbuffered file, as stdout is under PYTHONUNBUFFERED, may take a part or nothing without an error."""
+    left: bytes | memoryview = data
+    while left:
+        try:
+            written = stream.write(left)
+        except BlockingIOError as error:
+            written = getattr(error, "characters_written", 0)
+            _wait_for_room(stream)
+        else:
+            if written is None and not isinstance(stream, io.RawIOBase):
+                return  # A plain object with a `write` method, which takes all and counts nothing.
+            if written is None:
+                _wait_for_room(stream)
+            elif not written:
+                raise OSError(errno.EIO, "takes no more bytes")
+        left = memoryview(left)[written or 0 :]
+
+
+def flush_all(stream: IO[Any]) -> None:
+    while True:
+        try:
+            return stream.flush()
+        except BlockingIOError:
+            _wait_for_room(stream)
+
+
+def status_of(path: str, standard: int) -> os.stat_result | None:
+    """That of the regular file at a path, if there is one. `-` means the descriptor `standard`."""
+    try:
+        status = os.stat(standard if path == "-" else path)
+    except (OSError, ValueError):
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None
 
 
 def refuse_existing(path: str) -> None:
@@ -21,55 +75,82 @@ def refuse_existing(path: str) -> None:
 
 
 def refuse_same_file(output: str, inputs: Iterable[str]) -> None:
-    if os.path.isfile(output) and any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
-        raise InputError(f"{output}: the output is also an input")
+    if status_of(output, 1):
+        Claims(inputs).refuse(output)
 
 
 def is_stream(path: str) -> bool:
     """Whether a path is a pipe, a device or an open descriptor, and so cannot be replaced by a new file."""
-    descriptors = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+    descriptors = ("/dev/stdin", "/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
     return os.path.exists(path) and (path.startswith(descriptors) or not os.path.isfile(path))
 
 
-def sync_folder_of(path: str) -> None:
-    descriptor = os.open(os.path.dirname(path) or ".", os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some network file systems cannot.
-            raise
-    finally:
-        os.close(descriptor)
+class Claims:
+    """The files that a run reads or has written, which it may not overwrite even by force.
+
+    They are known by identity, since links, and file systems that ignore case, give one file many names.
+    """
+
+    def __init__(self, inputs: Iterable[str]) -> None:
+        statuses = filter(None, (status_of(path, 0) for path in inputs))
+        self._causes = {(status.st_dev, status.st_ino): "the output is also an input" for status in statuses}
+
+    def add_output(self, path: str) -> None:
+        if path != "-" and (status := status_of(path, 1)):
+            self._causes[status.st_dev, status.st_ino] = "was just written from another input, and is not overwritten"
+
+    def refuse(self, output: str) -> None:
+        if (status := status_of(output, 1)) and (cause := self._causes.get((status.st_dev, status.st_ino))):
+            raise InputError(f"{'stdout' if output == '-' else output}: {cause}")
 
 
 class Output:
     """A context that writes under a temporary name, and renames if no exception ends it.
 
     `-` is stdout. It, an open file, a pipe and a device are written directly, unless `regular` forbids that.
+    The output never replaces one of `inputs`, and is open to nobody who cannot open them all, unless `access` says
+    whom it is for.
     """
 
     def __init__(
-        self, target: str | IO[bytes], *, force: bool = False, durable: bool = True, regular: bool = False
+        self,
+        target: str | IO[bytes],
+        inputs: Sequence[str] = (),
+        *,
+        force: bool = False,
+        durable: bool = True,
+        regular: bool = False,
+        access: Access | None = None,
+        mode: int = 0o666,
     ) -> None:
-        self._force, self._durable = force, durable
-        self.temporary: str | None = None
+        self.inputs, self._durable = inputs, durable
+        self._new: NewFile | None = None
+        self._attributes = (0, 0)
         self._is_ours = isinstance(target, str) and (target != "-" or regular)
         if not isinstance(target, str):
             self.name, self._file = str(getattr(target, "name", "stream")), target
-        elif not self._is_ours:
-            self.name, self._file = "stdout", sys.stdout.buffer
+            return
+        refuse_same_file(target, inputs)
+        if not self._is_ours:
+            self.name, self._file = "stdout", standard_stream("stdout")
         elif not regular and is_stream(target):
             self.name, self._file = target, open(target, "ab")  # noqa: SIM115 (closed by __exit__)
         else:
+            # Kept off the quick path, on which faidx writes to stdout.
+            from rlzarc.io.access import Access
+            from rlzarc.io.new_file import NewFile
+
             self.name = target
-            if not force:
-                refuse_existing(target)
-            self.temporary = os.path.join(os.path.dirname(target), f".rlzarc-{os.urandom(6).hex()}.partial")
             try:
-                self._file = open(self.temporary, "xb")  # noqa: SIM115 (closed by __exit__)
+                self._new = NewFile(target, access or Access.of(inputs), force=force, mode=mode)
             except OSError as error:
                 raise self._named(error) from None
-        self._attributes = (0, 0)
+            self._file = self._new.file
+
+    @property
+    def temporary(self) -> str | None:
+        """Where the file is until it is whole."""
+        return self._new.path if self._new else None
 
     def _named(self, error: OSError) -> OSError:
         return type(error)(error.errno, error.strerror, self.name) if error.errno else error
@@ -79,23 +160,19 @@ class Output:
 
     def write(self, data: bytes) -> None:
         try:
-            # An unbuffered file, as stdout is under PYTHONUNBUFFERED, may take only part without an error.
-            while (written := self._file.write(data)) is not None and written < len(data):
-                data = data[written:]
+            write_all(self._file, data)
         except OSError as error:
             raise self._named(error) from None
 
     def flush(self) -> None:
         try:
-            self._file.flush()
+            flush_all(self._file)
         except OSError as error:
             raise self._named(error) from None
 
     def set_attributes(self, mode: int, modified: int) -> None:
-        """As members store them: a mode of 0 means that neither is known."""
-        if mode and self.temporary:
-            self._attributes = mode, modified
-            os.chmod(self.temporary, stat.S_IMODE(mode) & 0o777 | 0o600)
+        """For the finished file, as members store them: a mode of 0 means that neither is known."""
+        self._attributes = mode, modified
 
     def __enter__(self) -> Self:
         return self
@@ -103,34 +180,15 @@ class Output:
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         try:
             try:
-                if failure is None:
-                    self._finish()
+                if failure is None and self._new:
+                    self._new.finish(*self._attributes, durable=self._durable)
+                elif failure is None:
+                    flush_all(self._file)
             finally:
-                self._clean_up()
+                if self._new:
+                    self._new.discard()
+                elif self._is_ours:
+                    self._file.close()
         except OSError as error:
             if failure is None:
                 raise self._named(error) from None
-
-    def _finish(self) -> None:
-        self._file.flush()
-        if not self.temporary:
-            return
-        mode, modified = self._attributes
-        if mode:
-            os.chmod(self.temporary, stat.S_IMODE(mode) & 0o777)
-            os.utime(self.temporary, ns=(modified, modified))
-        if self._durable:
-            os.fsync(self._file.fileno())
-        self._file.close()
-        if not self._force:
-            refuse_existing(self.name)
-        os.replace(self.temporary, self.name)
-        self.temporary = None
-        if self._durable:
-            sync_folder_of(self.name)
-
-    def _clean_up(self) -> None:
-        if self.temporary and os.path.lexists(self.temporary):
-            os.unlink(self.temporary)
-        if self._is_ours:
-            self._file.close()

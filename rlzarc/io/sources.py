@@ -48,11 +48,12 @@ class FileSource:
 
 def spool(name: str, stream: IO[bytes]) -> FileSource:
     """A pipe cannot be read from its end, so it goes to an unnamed temporary file first."""
-    import shutil
     import tempfile
 
+    from rlzarc.io.waiting import blocks_of
+
     with tempfile.TemporaryFile() as copy:
-        shutil.copyfileobj(stream, copy)
+        copy.writelines(blocks_of(stream))
         copy.flush()
         return FileSource(name, os.dup(copy.fileno()))
 

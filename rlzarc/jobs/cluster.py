@@ -16,6 +16,8 @@ from rlzarc import __version__
 from rlzarc.errors import ArchiveError, InputError, RlzarcError, RlzarcWarning
 from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
+from rlzarc.io.leftovers import is_unfinished
+from rlzarc.io.names import absolute
 from rlzarc.io.outputs import Output
 from rlzarc.jobs.catalogs import CatalogWriter
 from rlzarc.jobs.merge import copy_segments
@@ -72,7 +74,7 @@ def _pack_part(path: str, entries: Sequence[Entry], options: Options, threads: i
         return []
     with (
         warnings.catch_warnings(record=True) as caught,
-        Output(path, force=True) as target,
+        Output(path, _inputs_of(entries, options), force=True) as target,
         Workers(threads) as workers,
     ):
         warnings.simplefilter("always", RlzarcWarning)
@@ -82,9 +84,13 @@ def _pack_part(path: str, entries: Sequence[Entry], options: Options, threads: i
     return [str(warning.message) for warning in caught if warning.category is RlzarcWarning]
 
 
+def _inputs_of(entries: Sequence[Entry], options: Options) -> list[str]:
+    return [*(str(entry.location) for entry in entries), *filter(None, [options.reference])]
+
+
 def _part_name(entries: Sequence[Entry], options: Options) -> str:
     """Changes with anything that could change the part, so that a rerun reuses only what is still right."""
-    paths = [*(str(entry.location) for entry in entries), *filter(None, [options.reference])]
+    paths = _inputs_of(entries, options)
     versions = [(status.st_size, status.st_mtime_ns, status.st_ctime_ns) for status in map(os.stat, paths)]
     facts = __version__, entries, versions, options.settings.number, options.settings.memory, options[1:]
     return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32] + ".rlz"
@@ -119,9 +125,9 @@ def pack_on_cluster(
     """Parts wait in a folder beside the archive, which `forget_parts` removes. Returns the members and the size."""
     if not target.temporary or not all(os.path.isfile(str(entry.location)) for entry in entries):
         raise InputError(f"{target.name}: on a cluster, the inputs and the archive must all be regular files")
-    entries = [entry._replace(location=os.path.abspath(str(entry.location))) for entry in entries]
-    options = options._replace(reference=options.reference and os.path.abspath(options.reference))
-    paths, folder = [str(entry.location) for entry in entries], os.path.abspath(target.name + WORK_SUFFIX)
+    entries = [entry._replace(location=absolute(str(entry.location))) for entry in entries]
+    options = options._replace(reference=options.reference and absolute(options.reference))
+    paths, folder = [str(entry.location) for entry in entries], absolute(target.name + WORK_SUFFIX)
     with connected(client) as cluster:
         batches = [(paths[start : start + _SKETCH_BATCH],) for start in range(0, len(paths), _SKETCH_BATCH)]
         sketches = [sketch for batch in _run(cluster, _sketch_files, batches) for sketch in batch]
@@ -162,7 +168,7 @@ def forget_parts(archive: str) -> None:
     """Only what `pack_on_cluster` wrote goes, in case the folder was someone's own."""
     folder = archive + WORK_SUFFIX
     for name in os.listdir(folder):
-        if re.fullmatch(r"[0-9a-f]{32}\.rlz|\.rlzarc-[0-9a-f]+\.partial", name):
+        if re.fullmatch(r"[0-9a-f]{32}\.rlz", name) or is_unfinished(name):
             os.unlink(os.path.join(folder, name))
     with suppress(OSError):
         os.rmdir(folder)

@@ -7,9 +7,11 @@ from typing import IO
 from rlzarc.errors import DamagedArchiveError, InputError
 from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
+from rlzarc.io.outputs import refuse_same_file
 from rlzarc.jobs.catalogs import CatalogWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.verify import container_faults
+from rlzarc.read.origins import references_of
 from rlzarc.read.store import Store, open_store
 
 _COPY_STEP = 1 << 22
@@ -36,6 +38,8 @@ def merge(archives: Iterable[Path], output: Path | IO[bytes], *, force: bool = F
     with open_archive_output(output, force, paths) as target:
         for path in paths:
             with open_store(path) as store:
+                if target.temporary:
+                    refuse_same_file(target.name, references_of(store))
                 for member in store.members:
                     if earlier := origins.get(member.sample) or origins.get(member.name):
                         raise InputError(

@@ -9,7 +9,7 @@ from rlzarc.errors import InputError
 from rlzarc.format.member import Member
 from rlzarc.io import alignments
 from rlzarc.io.names import ARCHIVE_SUFFIX, name_inputs, plain_name
-from rlzarc.io.outputs import Output, refuse_same_file
+from rlzarc.io.outputs import Output
 from rlzarc.methods.parser_choice import choose_parser
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
@@ -65,9 +65,7 @@ def default_output(paths: Sequence[str]) -> str:
 
 def open_archive_output(output: Path | IO[bytes], force: bool, inputs: Iterable[str | None]) -> Output:
     target = os.fspath(output) if isinstance(output, (str, os.PathLike)) else output
-    if isinstance(target, str):
-        refuse_same_file(target, filter(None, inputs))
-    opened = Output(target, force=force)
+    opened = Output(target, list(filter(None, inputs)), force=force)
     if opened.isatty():
         raise InputError(f"{opened.name}: an archive is never written to a terminal; redirect it, or use -o")
     return opened
@@ -120,7 +118,7 @@ def pack(
             summary = Summary(*pack_on_cluster(client, entries, options, target, threads or 1, bar.advance))
         else:
             summary = _pack_here(entries, options, target, threads, bar)
-        if len(entries) == 1:  # The archive of a private file stays private.
+        if len(entries) == 1:
             target.set_attributes(summary.members[0].mode, summary.members[0].modified)
     if client:
         forget_parts(target.name)

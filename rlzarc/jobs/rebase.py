@@ -19,6 +19,7 @@ from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.repack import add_members
 from rlzarc.read.depths import factor_reader
 from rlzarc.read.external import find_reference
+from rlzarc.read.origins import files_behind
 from rlzarc.read.part import Part
 from rlzarc.read.reference_bases import ExternalReference
 from rlzarc.read.store import open_store
@@ -52,7 +53,7 @@ def rebase(
         moving = [part for part in store.parts if part.streams[EXTERNAL]]
         if not moving:
             raise InputError(f"{store.name}: has no external reference; such an archive comes from pack --no-embed")
-        needed = [os.fspath(archive), new_path, *map(find_reference, moving)]
+        needed = [*files_behind(store), new_path, *map(find_reference, moving)]
         with open_archive_output(output, force, needed) as target, Workers(threads) as workers:
             new = ExternalReference(new_path)
             fits = all(new.count + 2 * part.base_count <= settings.window for part in store.parts)

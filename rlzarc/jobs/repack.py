@@ -1,6 +1,5 @@
 """Packing the members of an archive again."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
@@ -10,6 +9,7 @@ from rlzarc.format.member import Member
 from rlzarc.io.names import numbered
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.read.external import find_reference
+from rlzarc.read.origins import files_behind
 from rlzarc.read.part import Part
 from rlzarc.read.store import Store, open_store
 from rlzarc.read.text import TextDecoder, TextReader
@@ -47,7 +47,7 @@ def repack(
         external = next((part for part in store.parts if part.streams[EXTERNAL]), None)
         options = Options(Settings(level, memory), find_reference(external) if external else None, embed)
         with (
-            open_archive_output(output, force, [os.fspath(archive), options.reference]) as target,
+            open_archive_output(output, force, files_behind(store)) as target,
             Workers(threads) as workers,
             Progress(progress, sum(member.size for member in kept)) as bar,
         ):

@@ -1,12 +1,13 @@
 """Unpacking all that is intact in a damaged archive."""
 
+import os
 from collections.abc import Sequence
 
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.member import Member
-from rlzarc.io.outputs import Output
-from rlzarc.jobs.unpack import plan_paths
-from rlzarc.read.damage import survey
+from rlzarc.io.names import numbered
+from rlzarc.jobs.unpack import Restorer
+from rlzarc.read.damage import reachable_members, survey
 from rlzarc.read.store import Store
 from rlzarc.read.text import TextDecoder
 from rlzarc.system.workers import Workers
@@ -19,18 +20,21 @@ def salvage(
 ) -> dict[str, list[str]]:
     """Returns what is lost, by sample. Only a member that is exact gets its own name; the rest get a suffix."""
     losses = {}
-    paths = plan_paths(store, members, folder, ["", PARTIAL_SUFFIX], force)
+    names = numbered([member.name for member in members])
+    # Numbered together, since a member may itself be named like a remnant.
+    paths = [os.path.join(folder, name) for name in numbered([*names, *(name + PARTIAL_SUFFIX for name in names)])]
+    restorer = Restorer(store, reachable_members(store), force)
+    restorer.reserve(folder, paths)
     with Workers(threads) as workers:
         decoder = TextDecoder(store, workers)
-        for member, path in zip(members, paths, strict=True):
+        for member, path, remnant in zip(members, paths, paths[len(members) :], strict=False):
             try:
-                with Output(path, force=force, durable=False, regular=True) as target:
-                    target.set_attributes(member.mode, member.modified)
+                with restorer.output(path, member) as target:
                     for step in decoder.text(member):
                         target.write(step)
             except DamagedArchiveError as error:
                 lost = []
-                with Output(path + PARTIAL_SUFFIX, force=force, durable=False, regular=True) as target:
+                with restorer.output(remnant, member, is_exact=False) as target:
                     for finding in survey(store, member):
                         if isinstance(finding, str):
                             lost.append(finding)

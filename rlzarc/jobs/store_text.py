@@ -3,9 +3,11 @@
 import errno
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from typing import IO
 
-from rlzarc.io.names import ARCHIVE_SUFFIX, numbered, sample_name
+from rlzarc.io.access import Access
+from rlzarc.io.names import ARCHIVE_SUFFIX, absolute, sample_name
 from rlzarc.io.outputs import Output, refuse_existing
 from rlzarc.jobs.append import append_entries
 from rlzarc.read.store import open_store
@@ -28,24 +30,37 @@ def plan_storing(
     name = os.path.basename(label).removesuffix(ARCHIVE_SUFFIX)
     name = name if name.strip(".") else "stream"
     if isinstance(target, str):
-        target = os.path.abspath(target)
+        target = absolute(target)
         if kind == "x":
             refuse_existing(target)
         if not os.path.isdir(os.path.dirname(target)):
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), label)
-    appends = kind == "a" and isinstance(target, str) and os.path.isfile(target) and os.path.getsize(target) > 0
-    if appends:
-        with open_store(target) as archive:
-            name = numbered([*(member.name for member in archive.members), name])[-1]
+        if kind == "a" and _has_bytes(target):
+            open_store(target, quiet=True).close()
 
     def store(text: IO[bytes]) -> None:
         entries = [Entry(text, name, sample_name(name), verbatim=True)]
-        if appends and isinstance(target, str):
-            append_entries(target, entries, options, None, None, Progress(False, None))
+        if kind != "a" or not isinstance(target, str):
+            _write_new(target, entries, options, force=kind != "x")
             return
-        with Output(target, force=kind != "x") as output, Workers(None) as workers:
-            packer = Packer(output.write, workers, options)
-            packer.add(entries)
-            packer.finish()
+        if not _has_bytes(target):
+            with suppress(FileExistsError):  # Another writer was first.
+                _write_new(target, entries, options, force=os.path.lexists(target) and not _has_bytes(target))
+                return
+            text.seek(0)
+        append_entries(target, entries, options, None, None, Progress(False, None), renaming=True)
 
     return label, store
+
+
+def _has_bytes(path: str) -> bool:
+    return os.path.isfile(path) and os.path.getsize(path) > 0
+
+
+def _write_new(target: str | IO[bytes], entries: list[Entry], options: Options, *, force: bool) -> None:
+    # As with gzip.open, a private file stays private when it is written again.
+    access = Access.of([target] if isinstance(target, str) else [])
+    with Output(target, force=force, access=access) as output, Workers(None) as workers:
+        packer = Packer(output.write, workers, options)
+        packer.add(entries)
+        packer.finish()

@@ -3,31 +3,60 @@
 from __future__ import annotations
 
 import os
-from contextlib import ExitStack
+from collections import Counter
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from rlzarc.errors import InputError
+from rlzarc.io.access import Access
 from rlzarc.io.names import numbered
-from rlzarc.io.outputs import Output, refuse_existing, refuse_same_file
+from rlzarc.io.outputs import Claims, Output, refuse_existing
+from rlzarc.read.origins import files_behind
 from rlzarc.read.text import texts
 from rlzarc.system.progress import Progress
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Iterable, Iterator, Sequence
 
     from rlzarc.format.member import Member
     from rlzarc.read.store import Store
 
 
-def plan_paths(store: Store, members: Sequence[Member], folder: str, suffixes: Sequence[str], force: bool) -> list[str]:
-    """Where the members go. Nothing is written until all of those places are known to be free."""
-    paths = [os.path.join(folder, name) for name in numbered([member.name for member in members])]
-    for path in (path + suffix for path in paths for suffix in suffixes):
-        refuse_same_file(path, [store.name])
-        if not force:
-            refuse_existing(path)
-    os.makedirs(folder, exist_ok=True)
-    return paths
+class Restorer:
+    """Opens the files that members are restored to.
+
+    None replaces the archive, its reference or an earlier one. `listed` is all members of the archive.
+    """
+
+    def __init__(self, store: Store, listed: Iterable[Member], force: bool) -> None:
+        inputs = files_behind(store)
+        self._claims, self._force = Claims(inputs), force
+        self._access = Access.of(inputs[:1])
+        # An archive that all can read hides nothing, so its members, which may be very many, need not be looked at.
+        is_public = self._access.most() & 0o044 == 0o044
+        self._member_access = self._access.for_members(() if is_public else (member.mode for member in listed))
+
+    def reserve(self, folder: str, paths: Iterable[str]) -> None:
+        """Nothing is written until all places are known to be free."""
+        for path, count in Counter(paths).items():
+            if count > 1:
+                raise InputError(f"{path}: is the name of a member, and also of an index; unpack them apart")
+            self._claims.refuse(path)
+            if not self._force:
+                refuse_existing(path)
+        os.makedirs(folder, exist_ok=True)
+
+    @contextmanager
+    def output(self, path: str, member: Member, *, is_exact: bool = True) -> Iterator[Output]:
+        """Only an exact copy gets the member's own mode and time. An index or a remnant is just as private."""
+        self._claims.refuse(path)
+        access = self._member_access.within(member.mode | 0o700) if member.mode else self._access
+        mode = member.mode or 0o666
+        with Output(path, force=self._force, durable=False, regular=True, access=access, mode=mode) as target:
+            if is_exact:
+                target.set_attributes(member.mode, member.modified)
+            yield target
+        self._claims.add_output(path)
 
 
 def unpack(
@@ -47,16 +76,17 @@ def unpack(
         raise InputError("plain gzip cannot be indexed; use --bgzf")
     suffix = ".gz" if compression else ""
     index_suffixes = [f"{suffix}.fai", *([".gz.gzi"] if compression else [])] if index else []
-    paths = plan_paths(store, members, folder, [suffix, *index_suffixes], force)
+    paths = [os.path.join(folder, name) for name in numbered([member.name for member in members])]
+    restorer = Restorer(store, _all_members(store), force)
+    restorer.reserve(folder, (path + each for path in paths for each in [suffix, *index_suffixes]))
     with Progress(progress, sum(member.size for member in members)) as bar:
         for (member, text), path in zip(texts(store, members, threads), paths, strict=True):
             with ExitStack() as stack:
                 # The indexes are renamed last, or samtools and pyfaidx would take them for stale.
                 *indexes, target = (
-                    stack.enter_context(Output(path + each, force=force, durable=False, regular=True))
+                    stack.enter_context(restorer.output(path + each, member, is_exact=each == suffix))
                     for each in [*index_suffixes, suffix]
                 )
-                target.set_attributes(member.mode, member.modified)
                 steps = _advancing(text, bar)
                 if compression:
                     from rlzarc.io.gzip_output import write_compressed
@@ -70,6 +100,10 @@ def unpack(
 
                     write_indexes(target, *indexes)
     return [path + suffix for path in paths]
+
+
+def _all_members(store: Store) -> Iterator[Member]:
+    yield from store.members
 
 
 def _advancing(text: Iterator[bytes], bar: Progress) -> Iterator[bytes]:

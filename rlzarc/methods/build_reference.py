@@ -7,7 +7,7 @@ from rlzarc._native.kernels import wrap_lines
 from rlzarc.errors import InputError
 from rlzarc.io.codes import Codes
 from rlzarc.io.inputs import Input
-from rlzarc.io.outputs import Output, refuse_same_file
+from rlzarc.io.outputs import Output
 from rlzarc.read.reference_bases import reference_bases
 from rlzarc.system.workers import Workers
 from rlzarc.write.reads.detect import HEAD_SIZE, is_read_set
@@ -34,9 +34,8 @@ def build_reference(
 ) -> int:
     """Returns its number of bases."""
     _check_inputs(paths)
-    refuse_same_file(output, paths)
     length, settings = least_length or LEAST_LENGTHS[method], Settings(memory=memory)
-    with Output(output, force=force) as target, Workers(threads) as workers:
+    with Output(output, paths, force=force) as target, Workers(threads) as workers:
         header, line, total = f">reference method={method}\n".encode(), b"", 0
         for codes in _bases(paths, method, length, least_count, workers, settings):
             for start in range(0, len(codes), _STEP):

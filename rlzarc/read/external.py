@@ -40,7 +40,8 @@ def _load(path: str, *_version: int) -> ExternalReference:
         _loading.reset(before)
 
 
-def _places(archive: str, location: str) -> Iterator[str]:
+def places(archive: str, location: str) -> Iterator[str]:
+    """Where a reference that was recorded at `location` is looked for, in order."""
     name = os.path.basename(location)
     folders = [
         *filter(None, os.environ.get(SEARCH_PATH, "").split(os.pathsep)),
@@ -56,7 +57,7 @@ def find_reference(part: Part) -> str:
     digest, location = describe(part)
     archive, count = part.streams[EXTERNAL].source.name, part.streams[EXTERNAL].total()
     wrong = []
-    for path in [part.reference] if part.reference else dict.fromkeys(_places(archive, location)):
+    for path in [part.reference] if part.reference else dict.fromkeys(places(archive, location)):
         if not part.reference and not os.path.isfile(path):
             continue
         status = os.stat(path)

@@ -8,6 +8,7 @@ from rlzarc._native.kernels import copy_bases
 from rlzarc.errors import InputError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.io.inputs import Input
+from rlzarc.io.names import absolute
 from rlzarc.io.pieces import cut_pieces
 
 
@@ -49,4 +50,4 @@ class ExternalReference:
     def __init__(self, path: str) -> None:
         self.packed, self.count = join_bases(reference_bases(path))
         self.digest = hashlib.sha256(self.packed).digest()
-        self.description = self.digest, os.fsencode(os.path.abspath(path))
+        self.description = self.digest, os.fsencode(absolute(path))

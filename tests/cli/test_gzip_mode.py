@@ -74,3 +74,12 @@ def test_tar_round_trips_a_folder(shell, genomes, mates):
     result = shell("mv *.* project; tar -I rlzarc -cf p.tar.rlz project; mkdir new; tar -I rlzarc -C new -xf p.tar.rlz")
     assert result == (0, b"", "")
     assert shell("diff -r project new/project").status == 0
+
+
+def test_recursion_follows_a_link_to_a_file_only_by_force(run, genomes):
+    os.mkdir("tree")
+    os.symlink("../s1.fa", "tree/link.fa")
+    os.symlink("..", "tree/up")
+    assert "link.fa: is a symbolic link" in run("-r", "tree").err
+    assert run("-rf", "tree").status == 0
+    assert (sorted(os.listdir("tree")), Path("s1.fa").exists()) == (["link.fa.rlz", "up"], True)

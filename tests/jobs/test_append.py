@@ -49,7 +49,7 @@ def test_a_bad_input_leaves_the_archive_as_it_was(run, old):
 def record_steps(monkeypatch, fail_at=None):
     """Lists each call that changes the archive, with the file as it was just before."""
     steps = []
-    for name in ("write", "pwrite", "fsync"):
+    for name in ("pwrite", "fsync"):
 
         def spy(descriptor, *arguments, name=name, real=getattr(os, name)):  # noqa: B008
             if os.path.samestat(os.fstat(descriptor), os.stat("grown.rlz")):
@@ -66,7 +66,8 @@ def test_killed_at_any_point_it_loses_nothing(run, genomes, old, monkeypatch):
     with monkeypatch.context() as patch:
         steps = record_steps(patch)
         rlzarc.append("grown.rlz", "s3.fa")
-    assert [name for name, _ in steps[-4:]] == ["write", "fsync", "pwrite", "fsync"]
+    assert [name for name, _ in steps[-4:]] == ["pwrite", "fsync", "pwrite", "fsync"]
+    assert [(name, len(state) - len(old)) for name, state in steps[:2]] == [("pwrite", 0), ("fsync", 20)]
     complete, uncommitted = steps[-1][1], steps[-2][1]
     boundaries = {len(state) for _, state in steps}
     for size in range(len(old) + 1, len(uncommitted) + 1):  # Torn writes too.
@@ -109,3 +110,28 @@ def test_concurrent_appends_both_land(shell, run, genomes, old):
     assert shell(line, timeout=120).status == 0
     assert run("cat", "grown.rlz", "s1", "s2", "a", "b").out == texts(genomes, 4)
     assert run("verify", "grown.rlz").status == 0
+
+
+def test_an_old_tail_is_off_the_disk_before_a_new_header_is_written(run, old, monkeypatch):
+    Path("grown.rlz").write_bytes(old + b"\x2b" + old[1:300])
+    steps = record_steps(monkeypatch)
+    assert run("append", "grown.rlz", "s3.fa").status == 0
+    assert steps[:2] == [("fsync", old), ("pwrite", old)]
+
+
+def test_short_writes_are_completed(run, genomes, old, monkeypatch):
+    monkeypatch.setattr(os, "pwrite", lambda descriptor, data, at, real=os.pwrite: real(descriptor, data[:7], at))
+    assert run("append", "grown.rlz", "s3.fa").status == 0
+    assert run("cat", "grown.rlz").out == texts(genomes, 3)
+
+
+def test_the_locked_file_is_not_opened_again(shell, old):
+    script = """import sys, rlzarc
+sys.addaudithook(lambda event, facts: event == 'open' and 'grown.rlz' in str(facts[0]) and print('opened'))
+rlzarc.append('grown.rlz', 's3.fa')"""
+    assert shell(f'python -c "{script}"').out == b"opened\n"
+
+
+def test_an_append_to_a_file_that_has_lost_its_name_fails(run, old, monkeypatch):
+    monkeypatch.setattr("rlzarc.jobs.append.refuse_repeats", lambda *_: os.replace("all.rlz", "grown.rlz"))
+    assert run("append", "grown.rlz", "s3.fa").failed_with("grown.rlz", "nothing was appended")

@@ -1,0 +1,56 @@
+"""The local files that an open archive draws on, which no command may overwrite or remove."""
+
+from __future__ import annotations
+
+import os
+
+from rlzarc.errors import ArchiveError
+from rlzarc.format.constants import EXTERNAL, SIGNATURE
+from rlzarc.read.store import open_store
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from rlzarc.read.store import Store
+
+
+def files_behind(store: Store) -> list[str]:
+    """The archive, as a path or `-`, and then every file that may be one of its references."""
+    return ["-" if store.name == "stdin" and not os.path.isfile("stdin") else store.name, *references_of(store)]
+
+
+def references_of(store: Store) -> dict[str, set[bytes]]:
+    """Each file where a reader would look for a reference, with the digests that it would hope for.
+
+    A reference may be an archive that has references of its own.
+    """
+    found: dict[str, set[bytes]] = {}
+    _add_references(store, found, {os.path.realpath(store.name)})
+    return found
+
+
+def _add_references(store: Store, found: dict[str, set[bytes]], visited: set[str]) -> None:
+    for part in store.parts:
+        if not part.streams[EXTERNAL]:
+            continue
+        from rlzarc.read.external import describe, places  # Heavy, and most archives have no reference.
+
+        try:
+            digest, location = describe(part)
+        except ArchiveError:
+            continue  # The damage is for whoever decodes the part to report.
+        for path in filter(os.path.isfile, [store.reference or "", *places(store.name, location)]):
+            found.setdefault(path, set()).add(digest)
+            if (real := os.path.realpath(path)) not in visited:
+                visited.add(real)
+                _add_references_of_file(real, found, visited)
+
+
+def _add_references_of_file(path: str, found: dict[str, set[bytes]], visited: set[str]) -> None:
+    try:
+        with open(path, "rb") as stream:
+            if stream.read(len(SIGNATURE)) != SIGNATURE:
+                return
+        with open_store(path, quiet=True) as store:
+            _add_references(store, found, visited)
+    except OSError:
+        return  # What cannot be read serves as no reference, and so needs none.
