@@ -28,7 +28,7 @@ static void read_bases(rlz_cursor in) {
         }
     range outer, inner;
     choose_ranges(&in, stored.bounds[RLZ_STREAM_FACTORS][stored.counts[RLZ_STREAM_FACTORS]], &outer, &inner);
-    rlz_base_reader *reader = open_reader(&stored, options & 1 ? 0 : 1 << 20, options & 2);
+    rlz_base_reader *reader = open_reader(&stored, options & 1 ? 120000 : 1 << 20, options & 2);
     uint8_t *whole = scratch(rlz_packed_size(outer.end - outer.start));
     uint8_t *piece = scratch(rlz_packed_size(inner.end - inner.start));
     rlz_status first = rlz_reader_read(reader, outer.start, outer.end - outer.start, whole);
@@ -42,7 +42,7 @@ static void read_bases(rlz_cursor in) {
         MUST(rlz_depths_add(scratch(granules), granules, (rlz_factor *)factors.data, factors.size / sizeof(rlz_factor),
                             0));
     rlz_buffer_free(&factors);
-    rlz_reader_close(reader);
+    close_reader(reader);
 }
 
 /* Valid factors that no parser would choose, against a copy made base by base. */
@@ -91,7 +91,7 @@ static void read_any_factors(rlz_cursor in) {
         MUST(rlz_reader_read(reader, start, step, packed));
         for (int64_t offset = 0; offset < step; offset++) assert(rlz_base_at(packed, offset) == bases[start + offset]);
     }
-    rlz_reader_close(reader);
+    close_reader(reader);
 }
 
 static uint8_t *paint(const rlz_exceptions *frame, range wanted, uint8_t packed_byte) {

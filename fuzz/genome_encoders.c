@@ -57,7 +57,7 @@ static uint8_t *restore_residues(rlz_split_residues *split, stored_bases *stored
     rlz_base_reader *reader = open_reader(stored, 1 << 24, 0);
     uint8_t *packed = scratch(rlz_packed_size(split->base_count)), *residues = scratch(count);
     MUST(rlz_reader_read(reader, 0, split->base_count, packed));
-    rlz_reader_close(reader);
+    close_reader(reader);
 
     rlz_cursor streams[RLZ_RUN_KINDS];
     for (unsigned kind = 0; kind < RLZ_RUN_KINDS; kind++) {

@@ -79,11 +79,29 @@ static rlz_status load_frame(void *owner, unsigned stream, size_t number, rlz_bu
     return RLZ_OK;
 }
 
-rlz_base_reader *open_reader(stored_bases *stored, size_t budget, uint64_t window) {
+static rlz_status renew_cache(void *owner) {
+    stored_bases *stored = owner;
+    rlz_cache_close(&stored->cache);
+    return rlz_cache_open(&stored->cache, stored->bounds[RLZ_STREAM_FACTORS], stored->literal_bounds,
+                          stored->counts[RLZ_STREAM_FACTORS], stored->bounds[RLZ_STREAM_POOL],
+                          stored->counts[RLZ_STREAM_POOL], 0);
+}
+
+rlz_base_reader *open_reader(stored_bases *stored, size_t budget, size_t window_slots) {
     rlz_base_reader *reader = scratch(sizeof *reader);
-    reader->cache = (rlz_frame_cache){load_frame, stored, stored->literal_bounds, budget};
-    for (unsigned stream = 0; stream < RLZ_CACHED_STREAMS; stream++)
-        reader->cache.streams[stream] = (rlz_cached_stream){stored->bounds[stream], stored->counts[stream]};
-    MUST(rlz_reader_open(reader, window));
+    MUST(renew_cache(stored));
+    if (window_slots) MUST(rlz_window_open(&stored->window, window_slots));
+    *reader = (rlz_base_reader){.cache = &stored->cache,
+                                .loader = {load_frame, stored},
+                                .limit = budget,
+                                .make_room = renew_cache,
+                                .window = window_slots ? &stored->window : NULL,
+                                .in_order = window_slots};
     return reader;
+}
+
+void close_reader(rlz_base_reader *reader) {
+    rlz_cache_close(reader->cache);
+    if (reader->window) rlz_window_close(reader->window);
+    rlz_reader_close(reader);
 }

@@ -5,9 +5,9 @@ They are the whole public interface; every module below this one is private.
 
 from __future__ import annotations
 
-__version__ = "0.1.0"
+from rlzarc.hints import TYPE_CHECKING
+from rlzarc.version import __version__ as __version__
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
     from rlzarc.api.archive import Archive
     from rlzarc.api.fasta import Fasta

@@ -16,10 +16,13 @@ class ArchiveError(RlzarcError, OSError):
 class DamagedArchiveError(ArchiveError):
     """Some bytes of an archive are wrong, missing or impossible."""
 
-    _archive = ""  # The layers that find damage do not know the file's name, so it is added on the way out.
+    def __init__(self, *args: object, archive: str = "") -> None:
+        """The kernels know only a cause. `Stream.decode` raises it anew, with the archive and the frame."""
+        super().__init__(*args)
+        self.archive = archive
 
     def __str__(self) -> str:
-        return f"{self._archive}: damaged archive: {self.args[0]}" if self._archive else str(self.args[0])
+        return f"{self.archive}: damaged archive: {self.args[0]}" if self.archive else str(self.args[0])
 
 
 class MissingReferenceError(ArchiveError):

@@ -17,7 +17,16 @@ class Invalid(NamedTuple):
         return self.path.stem
 
 
-_ROWS = [line.split("\t") for line in (FIXTURES / "invalid" / "errors.tsv").read_text().splitlines()[1:]]
+def _rows(path):
+    return [line.split("\t") for line in path.read_text().splitlines()[1:]]
+
+
+# The frozen table has the first release's words. Where those are no longer the words, this one has today's.
+_CAUSES = dict(_rows(ROOT / "tests" / "spec" / "causes.tsv"))
+_ROWS = [
+    (name, layer, _CAUSES.get(name, words), plain)
+    for name, layer, words, plain in _rows(FIXTURES / "invalid" / "errors.tsv")
+]
 ZERO_TAIL = FIXTURES / "invalid" / "006-trailing-bytes.rlz"  # Only release 1 refuses it; see the fixtures' README.
 INVALID = [Invalid(FIXTURES / "invalid" / name, *expected) for name, *expected in _ROWS if name != ZERO_TAIL.name]
 VALID = [path for group in ("written", "crafted") for path in sorted((FIXTURES / group).glob("*.rlz"))]

@@ -74,7 +74,7 @@ def encode(
 
 
 def open_block(block: EncodedBlock, reference: MemoryReference) -> ReadBlock:
-    payloads = (lambda: block.names, lambda: block.bases, lambda: block.qualities)
+    payloads = (lambda use: use(block.names), lambda use: use(block.bases), lambda use: use(block.qualities))
     return ReadBlock(*payloads, block.read_counts, block.text_sizes, reference.source())
 
 

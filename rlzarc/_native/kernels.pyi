@@ -1,5 +1,5 @@
-from collections.abc import Callable, Mapping, Sequence
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from typing import Literal, Protocol
 
 _Bytes = bytes | bytearray | memoryview
 
@@ -74,21 +74,35 @@ def encode_pool(packed: _Bytes, count: int) -> bytes: ...
 def sample_kmers(packed: _Bytes, count: int, length: int, sparsity: int) -> bytes: ...
 def add_depths(depths: bytearray, factors: _Bytes, start: int) -> None: ...
 
+EXTERNAL_FRAME_BASES: int
+WINDOW_PAGE_BASES: int
+WINDOW_SLOT_BYTES: int
+
+class FrameCache:
+    """Decoded factors and literals. Any threads may share it."""
+
+    limit: int
+    @property
+    def memory(self) -> int: ...
+    def __init__(self, bases: memoryview, literals: memoryview, pool: memoryview, external_count: int) -> None: ...
+
+class Window:
+    """Resolved bases. Any threads may share it."""
+
+    memory: int
+    def __init__(self, slots: int) -> None: ...
+
+class _Frames(Protocol):
+    """Stream 0 is the factors, 1 the pool, and 2 an external reference cut into stored pool frames."""
+
+    def frame_cache(self) -> FrameCache:
+        """One that is under its limit."""
+    def load(self, stream: int, number: int) -> _Bytes: ...
+    def damage(self, stream: int, number: int, cause: str) -> Exception: ...
+
 class BaseReader(BaseSource):
-    def __init__(
-        self,
-        base_bounds: memoryview,
-        literal_bounds: memoryview,
-        pool_bounds: memoryview,
-        load_factors: Callable[[int], _Bytes],
-        load_pool: Callable[[int], _Bytes],
-        budget: int,
-        window: int,
-    ) -> None: ...
+    def __init__(self, frames: _Frames, cache: FrameCache, window: Window | None, in_order: bool) -> None: ...
     def read(self, start: int, count: int) -> bytes: ...
-    def prepare(self, number: int) -> BaseReader:
-        """Decodes a frame of factors and its literals for `take`. Any thread may do so at any time."""
-    def take(self, prepared: BaseReader) -> None: ...
     def factors(self, start: int, end: int) -> bytes: ...
 
 class FlatBases(BaseSource):

@@ -4,6 +4,7 @@
 include "core/binding.pxi"
 include "text/binding.pxi"
 include "rlz/binding.pxi"
+include "rlz/reading.pxi"
 include "reads/binding.pxi"
 include "methods/phrases.pxi"
 include "methods/grammar.pxi"

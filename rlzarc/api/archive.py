@@ -4,8 +4,9 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from rlzarc.api.handle import Path, Reader
-from rlzarc.errors import DamagedArchiveError
+from rlzarc.api.handle import Handle, Path
+from rlzarc.api.sticky import Sticky
+from rlzarc.errors import InputError
 from rlzarc.format.member import Member
 from rlzarc.io.sources import public_name
 from rlzarc.read.text import texts
@@ -18,19 +19,20 @@ def _listed(samples: str | Iterable[str] | None) -> list[str]:
     return [samples] if isinstance(samples, str) else list(samples or ())
 
 
-class Archive(Reader):
+class Archive(Handle):
     """The members of an archive, and their text. `reference` is where its external reference is, if it has one.
 
     Wherever `samples` is taken, it is one sample or file name or several, and all of them if left out.
     """
 
-    def __init__(self, path: Path, *, reference: str | os.PathLike[str] | None = None) -> None:
-        super().__init__(path, reference)
+    def __init__(
+        self, path: Path, *, reference: str | os.PathLike[str] | None = None, memory: int | str | None = None
+    ) -> None:
+        super().__init__(path, reference, memory)
 
     @property
     def members(self) -> list[Member]:
-        with self._store.blame:
-            return list(self._store.members)
+        return list(self._store.members)
 
     @property
     def samples(self) -> list[str]:
@@ -43,24 +45,31 @@ class Archive(Reader):
         return iter(self.members)
 
     def __contains__(self, sample: object) -> bool:
-        with self._store.blame:
-            return isinstance(sample, str) and bool(self._store.members_named(sample))
+        return isinstance(sample, str) and bool(self._store.members_named(sample))
 
     def __repr__(self) -> str:
         return f"Archive({public_name(self._location)!r})"
 
     def _select(self, samples: str | Iterable[str] | None) -> list[Member]:
         self._check_open()
-        with self._store.blame:
-            return self._store.select(_listed(samples))
+        return self._store.select(_listed(samples))
 
     def stream(self, samples: str | Iterable[str] | None = None, *, threads: int | None = None) -> Iterator[bytes]:
         """Their exact text, a step at a time."""
-        return (step for _, text in texts(self._store, self._select(samples), threads) for step in text)
+        return Sticky(step for _, text in texts(self._store, self._select(samples), threads) for step in text)
 
     def read(self, samples: str | Iterable[str] | None = None, *, threads: int | None = None) -> bytes:
         """Their exact text."""
         return b"".join(self.stream(samples, threads=threads))
+
+    def read_at(self, sample: str, offset: int, size: int) -> bytes:
+        """So many bytes of one sample's text from an offset on, or fewer at its end."""
+        member, *others = self._select(sample)
+        if others:
+            raise InputError(
+                f"{self._store.name}: {1 + len(others)} samples are called {sample!r}; repack renames them"
+            )
+        return self._store.read_at(member, offset, size)
 
     def unpack(
         self,
@@ -95,21 +104,19 @@ class Archive(Reader):
         """
         from rlzarc.search.hits import locate_hits
 
-        return locate_hits(self._store, self._select(samples), _listed(patterns), literal)
+        return Sticky(locate_hits(self._store, self._select(samples), _listed(patterns), literal))
 
     def verify(self, *, threads: int | None = None) -> None:
         """Checks every byte, and raises DamagedArchiveError if any is wrong."""
         from rlzarc.jobs.verify import verify
 
         self._check_open()
-        with self._store.blame:
-            if problem := verify(self._store, [], threads).problem():
-                raise DamagedArchiveError(problem)
+        if problem := verify(self._store, [], threads).problem():
+            raise self._store.damage(problem)
 
     def info(self) -> dict[str, Any]:
         """What `rlzarc info --json` prints."""
-        from rlzarc.jobs.info import info
+        from rlzarc.read.info import info
 
         self._check_open()
-        with self._store.blame:
-            return info(self._store)
+        return info(self._store)

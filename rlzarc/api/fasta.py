@@ -6,7 +6,7 @@ from typing import Any
 
 import pyfaidx
 
-from rlzarc.api.handle import Path, Reader
+from rlzarc.api.handle import Handle, Path
 from rlzarc.errors import ArchiveError
 from rlzarc.read.lookup import Lookup
 from rlzarc.read.records import Record
@@ -28,7 +28,7 @@ def _long_name(record: Record) -> str:
 class _Index(pyfaidx.Faidx):  # type: ignore[misc]
     """Leaves the shaping of results to pyfaidx, and answers its reads."""
 
-    def __init__(self, reader: Reader, sample: str | None, options: dict[str, Any]) -> None:
+    def __init__(self, reader: Handle, sample: str | None, options: dict[str, Any]) -> None:
         for name, value in options.items():
             setattr(self, name, value)
         self.filename, self._reader = reader._location, reader
@@ -36,17 +36,16 @@ class _Index(pyfaidx.Faidx):  # type: ignore[misc]
         self.index: dict[str, pyfaidx.IndexRecord] = {}
         self._records: dict[str, Record] = {}
         repeated = set()
-        with reader._store.blame:
-            for member, record in Lookup(reader._store, sample).records():
-                for key in self._keys(record):
-                    if key in self._records:
-                        if self.duplicate_action == "stop":
-                            raise ValueError(f'Duplicate key "{key}"')
-                        repeated.add(key)
-                        if not _KEEPS_NEW[self.duplicate_action](self._records[key].length, record.length):
-                            continue
-                    self._records[key] = record
-                    self.index[key] = pyfaidx.IndexRecord(*record.index_columns(member, 0)[:4], 0, 0)
+        for member, record in Lookup(reader._store, sample).records():
+            for key in self._keys(record):
+                if key in self._records:
+                    if self.duplicate_action == "stop":
+                        raise ValueError(f'Duplicate key "{key}"')
+                    repeated.add(key)
+                    if not _KEEPS_NEW[self.duplicate_action](self._records[key].length, record.length):
+                        continue
+                self._records[key] = record
+                self.index[key] = pyfaidx.IndexRecord(*record.index_columns(member, 0)[:4], 0, 0)
         for key in repeated if self.duplicate_action == "drop" else ():
             del self.index[key], self._records[key]
 
@@ -70,8 +69,7 @@ class _Index(pyfaidx.Faidx):  # type: ignore[misc]
         if start > end:
             return ""
         self._reader._check_open()
-        with self._reader._store.blame:
-            return record.residues(start - 1, end).decode("latin-1")
+        return record.residues(start - 1, end).decode("latin-1")
 
     def get_long_name(self, rname: str) -> str:
         return _long_name(self._records[rname])
@@ -109,13 +107,14 @@ class Fasta(pyfaidx.Fasta):  # type: ignore[misc]
         *,
         sample: str | None = None,
         reference: str | os.PathLike[str] | None = None,
+        memory: int | str | None = None,
     ) -> None:
         if mutable:
             raise ValueError("an archive cannot be changed in place, so mutable must be False")
         if duplicate_action not in _KEEPS_NEW:
             raise ValueError(f"duplicate_action must be one of {', '.join(_KEEPS_NEW)}")
         try:
-            reader = Reader(filename, reference)
+            reader = Handle(filename, reference, memory)
         except ArchiveError:
             raise
         except OSError as error:
@@ -134,10 +133,10 @@ class Fasta(pyfaidx.Fasta):  # type: ignore[misc]
         }
         self.__setstate__((reader, sample, options))
 
-    def __getstate__(self) -> tuple[Reader, str | None, dict[str, Any]]:
+    def __getstate__(self) -> tuple[Handle, str | None, dict[str, Any]]:
         return self._state
 
-    def __setstate__(self, state: tuple[Reader, str | None, dict[str, Any]]) -> None:
+    def __setstate__(self, state: tuple[Handle, str | None, dict[str, Any]]) -> None:
         self._state, self.mutable = state, False
         self.faidx = _Index(*state)
         self.filename = self.faidx.filename

@@ -6,8 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from rlzarc.api.handle import Path, Reader
-from rlzarc.errors import DamagedArchiveError
+from rlzarc.api.handle import Handle, Path
 from rlzarc.read.lookup import Lookup
 from rlzarc.read.records import Record
 
@@ -27,7 +26,7 @@ def _parse_region(region: str) -> tuple[str, int | None, int | None]:
     return name, int(words[0]) - 1, int(words[1])
 
 
-class FastaFile(Reader):
+class FastaFile(Handle):
     """Regions of an archive's sequences, with pysam's methods and exceptions. Positions count from 0.
 
     `sample` restricts it to one sample; any name may also be given as NAME@SAMPLE. The two index paths are
@@ -42,14 +41,14 @@ class FastaFile(Reader):
         *,
         sample: str | None = None,
         reference: str | os.PathLike[str] | None = None,
+        memory: int | str | None = None,
     ) -> None:
-        super().__init__(filename, reference)
+        super().__init__(filename, reference, memory)
         self._sample = sample
         self._reopen()
 
     def _reopen(self) -> None:
-        with self._store.blame:
-            self._open_lookup = Lookup(self._store, self._sample)
+        self._open_lookup = Lookup(self._store, self._sample)
 
     def _listing(self) -> dict[str, Record]:
         lookup = self._open_lookup
@@ -57,16 +56,14 @@ class FastaFile(Reader):
             with FastaFile(self._absolute, sample=self._sample, reference=self._reference) as reopened:
                 lookup = self._open_lookup = reopened._open_lookup
                 return reopened._listing()
-        with self._store.blame:
-            return lookup.listing()
+        return lookup.listing()
 
     def _find(self, name: str | bytes) -> Record | None:
         if not isinstance(name, (str, bytes)):
             raise TypeError("Argument must be string, bytes or unicode.")
         if self._closed:
             return self._listing().get(os.fsdecode(name))
-        with self._store.blame:
-            return self._open_lookup.get(os.fsdecode(name))
+        return self._open_lookup.get(os.fsdecode(name))
 
     def _record(self, name: str | bytes) -> Record:
         if (record := self._find(name)) is None:
@@ -129,11 +126,7 @@ class FastaFile(Reader):
                 raise ValueError(f"start out of range ({start})")
             return ""
         record = self._open_lookup.found.get(reference) or self._record(reference)
-        try:
-            return record.residues(start, min(end, record.length)).decode("latin-1") if start < record.length else ""
-        except DamagedArchiveError:
-            with self._store.blame:
-                raise
+        return record.residues(start, min(end, record.length)).decode("latin-1") if start < record.length else ""
 
     def fetch_batch(
         self,
@@ -151,5 +144,4 @@ class FastaFile(Reader):
 
         self._check_open()
         wanted = [(self._record(name), int(start), int(end)) for name, start, end in regions]
-        with self._store.blame:
-            return fill_rows(wanted, out, pad)
+        return fill_rows(wanted, out, pad)

@@ -5,22 +5,26 @@ from typing import Any, Self
 
 from rlzarc.io.names import absolute
 from rlzarc.io.sources import is_url
-from rlzarc.read.store import Store, open_store
+from rlzarc.read.opening import open_store
+from rlzarc.read.store import Store
 
 Path = str | bytes | os.PathLike[str]
 
 
-class Reader:
+class Handle:
     """Any number of threads may share a reader, and it goes on working after a fork.
 
     A pickle holds the archive's location, not its contents.
     """
 
-    def __init__(self, location: Path, reference: str | os.PathLike[str] | None) -> None:
+    _memory: int | str | None = None  # A pickle of the first release has none.
+
+    def __init__(self, location: Path, reference: str | os.PathLike[str] | None, memory: int | str | None) -> None:
         self._location = os.fsdecode(location)
         self._absolute = self._location if is_url(self._location) else absolute(self._location)
         self._reference = reference and absolute(os.fspath(reference))
-        self._store: Store = open_store(self._location, self._reference)
+        self._memory = memory
+        self._store: Store = open_store(self._location, self._reference, memory=memory)
         self._closed = False
 
     def _reopen(self) -> None:
@@ -53,5 +57,5 @@ class Reader:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._store = open_store(self._absolute, self._reference)
+        self._store = open_store(self._absolute, self._reference, memory=self._memory)
         self._reopen()

@@ -9,38 +9,39 @@ import os
 import tempfile
 import weakref
 from bisect import bisect_right
-from collections.abc import Generator
 from typing import IO, TYPE_CHECKING, Any, Literal, overload
 
-from rlzarc.read.store import open_store
-from rlzarc.read.text import TextDecoder
-from rlzarc.system.workers import Workers
+from isal.isal_zlib import crc32
+
+from rlzarc.read.layout import TEXT_STEP
+from rlzarc.read.opening import open_store
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
 
 File = str | bytes | os.PathLike[str] | IO[bytes]
+Path = str | os.PathLike[str]
 _BUFFER_SIZE = 1 << 16
+_FIRST_STEP = 1 << 9
 
 # Scripts that never close their output work with gzip, so they work here.
 _writers: weakref.WeakSet[IO[Any]] = weakref.WeakSet()
 
 
 class _ArchiveReader(io.RawIOBase):
-    """The members' text, end to end."""
+    """The members' text, end to end. A member that is read from its start to its end is held to its checksum."""
 
     mode = "rb"
 
-    def __init__(self, file: File, sample: str | None, reference: str | os.PathLike[str] | None) -> None:
-        self._steps: Generator[bytes] | None = None
-        self._store = store = open_store(file, reference)
+    def __init__(self, file: File, sample: str | None, reference: Path | None, memory: int | str | None) -> None:
+        self._store = store = open_store(file, reference, memory=memory)
         self.name = store.name
-        with store.blame:
-            self._members = store.select(None if sample is None else [sample])
+        self._members = store.select(None if sample is None else [sample])
         self._starts = [0, *itertools.accumulate(member.size for member in self._members)]
-        self._decoder = TextDecoder(store, Workers(1), selective=True)
         self._position = self._held_start = 0
+        self._step = _FIRST_STEP
         self._held = b""
+        self._checksum: int | None = 0  # Of the member's text up to the end of what is held, if all that was read.
 
     def readable(self) -> bool:
         return True
@@ -49,28 +50,40 @@ class _ArchiveReader(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        position = offset + {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._starts[-1]}[whence]
-        self._position = min(max(position, 0), self._starts[-1])
+        if whence != io.SEEK_SET:
+            offset += {io.SEEK_CUR: self._position, io.SEEK_END: self._starts[-1]}[whence]
+        self._position = min(max(offset, 0), self._starts[-1])
+        return self._position
+
+    def tell(self) -> int:
         return self._position
 
     def readinto(self, buffer: WriteableBuffer) -> int:
         within = self._position - self._held_start
         if not 0 <= within < len(self._held):
-            if self._steps is None or within != len(self._held):
-                self._steps = self._steps_from(self._position)
-            steps, self._steps = self._steps, None  # One that fails is not asked again, as it would just end.
-            self._held, self._held_start, within = next(steps, b""), self._position, 0
-            self._steps = steps
-        with memoryview(buffer) as view, view.cast("B") as target:
-            data = memoryview(self._held)[within : within + len(target)]
-            target[: len(data)] = data
+            if self._position == self._starts[-1]:
+                return 0
+            self._advance(follows=within == len(self._held))
+            within = 0
+        target = memoryview(buffer).cast("B")
+        data = memoryview(self._held)[within : within + len(target)]
+        target[: len(data)] = data
         self._position += len(data)
         return len(data)
 
-    def _steps_from(self, position: int) -> Generator[bytes]:
-        first = bisect_right(self._starts, position) - 1
-        for member, start in zip(self._members[first:], self._starts[first:], strict=False):
-            yield from self._decoder.text(member, max(0, position - start))
+    def _advance(self, follows: bool) -> None:
+        """The size that was asked for is hidden by the buffer in front, so steps begin small after a seek, and grow.
+        A failure changes nothing, and so comes again at the next read."""
+        index = bisect_right(self._starts, self._position) - 1
+        member, offset = self._members[index], self._position - self._starts[index]
+        self._step = min(8 * self._step, TEXT_STEP) if follows else _FIRST_STEP
+        text = self._store.read_at(member, offset, self._step)
+        checksum = self._checksum if follows and offset else None if offset else 0
+        if checksum is not None:
+            checksum = crc32(text, checksum)
+            if offset + len(text) == member.size:
+                self._store.check_text(member, member.size, checksum)
+        self._held, self._held_start, self._checksum = text, self._position, checksum
 
     def close(self) -> None:
         if hasattr(self, "_store"):
@@ -130,6 +143,7 @@ def open(
     *,
     sample: str | None = ...,
     reference: str | os.PathLike[str] | None = ...,
+    memory: int | str | None = ...,
 ) -> IO[str]: ...
 @overload
 def open(
@@ -139,6 +153,7 @@ def open(
     *,
     sample: str | None = ...,
     reference: str | os.PathLike[str] | None = ...,
+    memory: int | str | None = ...,
 ) -> IO[bytes]: ...
 def open(
     filename: File,
@@ -150,6 +165,7 @@ def open(
     *,
     sample: str | None = None,
     reference: str | os.PathLike[str] | None = None,
+    memory: int | str | None = None,
 ) -> IO[Any]:
     """As gzip.open. Reading gives all members' text end to end, or one `sample`'s, and can seek."""
     kind, form = mode[:1], mode[1:]
@@ -165,7 +181,7 @@ def open(
         raise ValueError("sample and reference are only for reading; rlzarc.pack takes a reference")
     binary: io.BufferedReader | io.BufferedWriter
     if kind == "r":
-        binary = io.BufferedReader(_ArchiveReader(filename, sample, reference), _BUFFER_SIZE)
+        binary = io.BufferedReader(_ArchiveReader(filename, sample, reference, memory), _BUFFER_SIZE)
     else:
         binary = io.BufferedWriter(_ArchiveWriter(filename, kind, compresslevel), _BUFFER_SIZE)
     if form != "t":

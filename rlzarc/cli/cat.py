@@ -3,7 +3,7 @@ import sys
 
 from rlzarc.cli import common
 from rlzarc.io.outputs import Output
-from rlzarc.read.store import open_store
+from rlzarc.read.opening import open_store
 from rlzarc.read.text import texts
 
 

@@ -5,8 +5,8 @@ from rlzarc.io.lists import list_lines
 from rlzarc.io.outputs import Output, refuse_same_file
 from rlzarc.io.sources import is_url, public_name
 from rlzarc.read.lookup import Lookup
+from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
-from rlzarc.read.store import open_store
 from rlzarc.samtools.dictionary import HEADER, dictionary_lines
 
 

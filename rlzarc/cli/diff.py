@@ -2,7 +2,7 @@ import json
 
 from rlzarc.cli import common
 from rlzarc.compare.alignment import align_samples
-from rlzarc.read.store import open_store
+from rlzarc.read.opening import open_store
 
 
 def main(arguments: list[str]) -> None:

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+
 from rlzarc.cli import say
 from rlzarc.errors import InputError
 from rlzarc.io.outputs import Output
 from rlzarc.read.lookup import Lookup
-from rlzarc.read.store import open_store
+from rlzarc.read.opening import open_store
+from rlzarc.read.records import Record
+from rlzarc.read.store import Store
 from rlzarc.samtools.faidx import RegionWriter, index_lines
 from rlzarc.samtools.regions import TO_THE_END, RegionError, parse_region
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from rlzarc.read.records import Record
-    from rlzarc.read.store import Store
 
 USAGE = """usage: rlzarc {command} [options] ARCHIVE [REGION...]
 
@@ -117,7 +114,7 @@ class _Fetcher:
             return (name, [record]) if record else None
         by_member: dict[int, Record] = {}
         for record in self._lookup.store.find(name):
-            by_member.setdefault(record.member._number, record)
+            by_member.setdefault(record.member.stored.number, record)
         return (name, list(by_member.values())) if by_member else None
 
     def _resolve(self, region: str | tuple[str, int, int]) -> tuple[tuple[str, list[Record]], int, int]:

@@ -7,16 +7,17 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 
-from rlzarc import __version__
 from rlzarc.cli import COMMANDS, common, describe, say
 from rlzarc.errors import InputError, RlzarcError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.io.leftovers import is_unfinished
 from rlzarc.io.names import ARCHIVE_SUFFIX
 from rlzarc.io.outputs import Claims, Output
+from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
-from rlzarc.read.store import Store, open_store, warn
+from rlzarc.read.store import Store, warn
 from rlzarc.read.text import texts
+from rlzarc.version import __version__
 
 _DESCRIPTION = """A lossless archiver for FASTA and FASTQ, with random access.
 

@@ -3,8 +3,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from rlzarc.cli import common
-from rlzarc.jobs.info import info
-from rlzarc.read.store import open_store
+from rlzarc.read.info import info
+from rlzarc.read.opening import open_store
 
 
 def main(arguments: list[str]) -> None:

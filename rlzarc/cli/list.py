@@ -1,5 +1,5 @@
 from rlzarc.cli import common
-from rlzarc.read.store import open_store
+from rlzarc.read.opening import open_store
 
 
 def main(arguments: list[str]) -> None:

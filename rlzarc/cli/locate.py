@@ -1,5 +1,5 @@
 from rlzarc.cli import common, searching
-from rlzarc.read.store import open_store
+from rlzarc.read.opening import open_store
 from rlzarc.search.hits import locate_hits
 
 

@@ -4,8 +4,8 @@ from importlib.util import find_spec
 from rlzarc.cli import common
 from rlzarc.errors import InputError
 from rlzarc.io.outputs import Output
+from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
-from rlzarc.read.store import open_store
 
 _FORMATS = "png", "svg"
 
@@ -32,7 +32,7 @@ def main(arguments: list[str]) -> None:
         raise InputError("plotting needs rlzarc's `plot` extra, which is matplotlib")
     from rlzarc.compare import plots
     from rlzarc.compare.alignment import align_samples
-    from rlzarc.compare.costs import sample_costs
+    from rlzarc.read.costs import sample_costs
 
     with (
         open_store(options.archive, options.reference) as store,

@@ -2,7 +2,7 @@ from argparse import Namespace
 
 from rlzarc.cli import common, say
 from rlzarc.jobs.unpack import unpack
-from rlzarc.read.store import open_store
+from rlzarc.read.opening import open_store
 
 
 def main(arguments: list[str]) -> int:

@@ -1,5 +1,5 @@
 from rlzarc.cli import common, describe, say
-from rlzarc.errors import DamagedArchiveError, RlzarcError
+from rlzarc.errors import RlzarcError
 from rlzarc.jobs.verify import open_anyhow, verify
 
 
@@ -10,7 +10,7 @@ def check(path: str, reference: str | None, threads: int | None, *, progress: bo
         verdict = verify(store, faults, threads, progress)
         common.write_lines((sample, what) for sample, lost in verdict.losses.items() for what in lost)
         if problem := verdict.problem():
-            raise DamagedArchiveError(problem)
+            raise store.damage(problem)
         samples = common.counted(len(verdict.members), "sample")
         if store.unfinished_size:
             raise RlzarcError(

@@ -11,9 +11,10 @@ from rlzarc.compare.sequences import UNKNOWN, Sequences
 from rlzarc.errors import InputError
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io.codes import Codes, pack_codes
+from rlzarc.read.factors import FACTOR
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter, chunk_bounds
-from rlzarc.write.paths import FACTOR, BaseMap, Numbers, path_lengths, split_copies
+from rlzarc.write.paths import BaseMap, Numbers, path_lengths, split_copies
 from rlzarc.write.settings import Settings
 
 _SHORTEST = 12

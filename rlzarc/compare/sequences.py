@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy
 
 from rlzarc.errors import InputError
+from rlzarc.format.member import why_no_records
 from rlzarc.io.codes import Codes
 from rlzarc.read.store import Store
 from rlzarc.write.paths import Numbers
@@ -34,14 +35,14 @@ def load_sequences(store: Store, sample: str) -> Sequences:
         )
     if member.is_read_set:
         raise InputError(f"{store.name}: {sample} is a read set, and only assembled sequences can be compared")
-    if cause := member._why_no_records():
+    if cause := why_no_records(member):
         raise InputError(f"{store.name}: {cause}")
     records = list(store.records_of(member))
     bounds = numpy.cumsum([0, *(record.length for record in records)])
     codes = numpy.empty(bounds[-1], numpy.uint8)
     for start in range(0, len(codes), _STEP):
         end = min(start + _STEP, len(codes))
-        residues = records[0].part.residues(records[0].start + start, records[0].start + end)
+        residues = records[0].part.residues.read(records[0].start + start, records[0].start + end)
         codes[start:end] = numpy.frombuffer(residues.translate(_CODES), numpy.uint8)
     if codes.min(initial=UNKNOWN) == UNKNOWN:
         raise InputError(f"{store.name}: {sample} has no nucleotide records")

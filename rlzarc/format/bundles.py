@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterable, Sequence
 
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.constants import MAXIMUM_BUNDLE
 from rlzarc.io.zstd import zstandard
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
 
 # On streams this small the best zstd level costs next to nothing.
 _SMALL_STREAM = 1 << 15
@@ -47,18 +44,21 @@ def read_varint(data: bytes, offset: int) -> tuple[int, int]:
 
 def read_bundle(payload: bytes, count: int, room: int = MAXIMUM_BUNDLE) -> list[bytes]:
     """`room` is the most that the streams can hold together, where the caller knows better than the format's limit."""
-    streams, offset, room = [], 0, min(room, MAXIMUM_BUNDLE)
+    streams: list[bytes] = []
+    offset, room = 0, min(room, MAXIMUM_BUNDLE)
     for _ in range(count):
         size, offset = read_varint(payload, offset)
         stored_size, offset = read_varint(payload, offset)
-        if not stored_size <= size <= room or offset + stored_size > len(payload):
-            raise DamagedArchiveError("a size or count is impossible")
+        if size > room:
+            raise DamagedArchiveError(f"the size of stream {len(streams) + 1} is past its limit")
+        if stored_size > size or offset + stored_size > len(payload):
+            raise DamagedArchiveError(f"the stored size of stream {len(streams) + 1} passes its size or the payload")
         stored = payload[offset : offset + stored_size]
         streams.append(stored if stored_size == size else _decompress(stored, size))
         offset += stored_size
         room -= size
     if offset != len(payload):
-        raise DamagedArchiveError("a size or count is impossible")
+        raise DamagedArchiveError("its streams do not fill the payload")
     return streams
 
 
@@ -86,7 +86,7 @@ def build_table(numbers: Sequence[int] | memoryview) -> bytes:
 def read_table(stream: bytes) -> memoryview:
     count, odd = divmod(len(stream), 8)
     if odd:
-        raise DamagedArchiveError("a size or count is impossible")
+        raise DamagedArchiveError("the size of a table is not a multiple of 8")
     data = bytearray(len(stream))
     for plane in range(8):
         data[plane::8] = stream[plane * count : (plane + 1) * count]

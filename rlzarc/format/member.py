@@ -1,8 +1,18 @@
 """One packed file."""
 
-from __future__ import annotations
-
 from rlzarc.format.constants import MEMBER_READS, MEMBER_UTF16
+
+
+class Stored:
+    """How and where a member is stored. This is the package's own business, and no part of the public interface."""
+
+    __slots__ = ("blocks", "first_block", "is_listed", "kind", "mate", "number", "part", "record_start", "text_start")
+
+    def __init__(self, kind: int, first_block: int, blocks: int, mate: int) -> None:
+        self.kind, self.first_block, self.blocks, self.mate = kind, first_block, blocks, mate
+        # A reader fills in its part, its number in the archive, and where its text and records start in the part.
+        self.part = self.number = self.text_start = self.record_start = 0
+        self.is_listed = True  # False for text that salvage found without an entry, and so without a checksum.
 
 
 class Member:
@@ -28,27 +38,26 @@ class Member:
     ) -> None:
         self.name, self.sample, self.size, self.records = name, sample, size, records
         self.checksum, self.mode, self.modified = checksum, mode, modified
-        self._kind, self._first_block, self._blocks, self._mate = kind, first_block, blocks, mate
-        # Where a reader found it.
-        self._part = self._number = self._text_start = self._record_start = 0
-        self._is_listed = True  # False for text that salvage found without an entry, and so without a checksum.
+        self.stored = Stored(kind, first_block, blocks, mate)
 
     @property
     def is_read_set(self) -> bool:
-        return self._kind == MEMBER_READS
-
-    def _why_no_records(self) -> str | None:
-        """For text that a reader of records would otherwise pass over in silence. Read sets report their own faults."""
-        if self._kind == MEMBER_UTF16:
-            return f"{self.name} is UTF-16 or UTF-32 text, so convert it with iconv and pack it again"
-        if self.size and not self.records and not self.is_read_set:
-            return f"{self.name} has no FASTA or FASTQ records"
-        return None
-
-    def _columns(self) -> tuple[int, ...]:
-        """In the order of MEMBER_COLUMNS."""
-        attributes = self.size, self.records, self.checksum, self.mode, self.modified
-        return self._kind, *attributes, self._first_block, self._blocks, self._mate
+        return self.stored.kind == MEMBER_READS
 
     def __repr__(self) -> str:
         return f"<Member {self.name!r}: sample {self.sample!r}, {self.size} bytes, {self.records} records>"
+
+
+def table_row(member: Member) -> tuple[int, ...]:
+    """In the order of MEMBER_COLUMNS."""
+    stored, attributes = member.stored, (member.size, member.records, member.checksum, member.mode, member.modified)
+    return stored.kind, *attributes, stored.first_block, stored.blocks, stored.mate
+
+
+def why_no_records(member: Member) -> str | None:
+    """For text that a reader of records would otherwise pass over in silence. Read sets report their own faults."""
+    if member.stored.kind == MEMBER_UTF16:
+        return f"{member.name} is UTF-16 or UTF-32 text, so convert it with iconv and pack it again"
+    if member.size and not member.records and not member.is_read_set:
+        return f"{member.name} has no FASTA or FASTQ records"
+    return None

@@ -21,13 +21,10 @@ from rlzarc.format.constants import (
 )
 from rlzarc.format.frames import FRAME_HEAD, frame_size, read_frame
 from rlzarc.format.tails import is_unfinished_append
+from rlzarc.io.sources import Source
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from rlzarc.io.sources import Source
-
-    # For each kind: the offsets and the sizes of its frames, and their bounds in each dimension.
-    Directory = dict[int, tuple[list[int], list[int], list[list[int]]]]
+# For each kind: the offsets and the sizes of its frames, and their bounds in each dimension.
+Directory = dict[int, tuple[list[int], list[int], list[list[int]]]]
 
 HEADER = struct.Struct("<B7sHHII")
 TRAILER = struct.Struct("<QQI4s")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from rlzarc.format.bundles import build_bundle, build_table
 from rlzarc.format.constants import CATALOG, COMMITTED, CONTINUES_PART, DIRECTORY, KINDS, PENDING, VERSION
-from rlzarc.format.frames import Stream
 from rlzarc.format.segments import HEADER, TRAILER
+from rlzarc.format.streams import Stream
 from rlzarc.format.structures import Frame, SegmentHeader, Trailer
 
 _MOST_WAITING = 8
@@ -68,7 +68,7 @@ class SegmentWriter:
         self.size = 0
         self._waiting: deque[tuple[int, Extents, Payload]] = deque()
         self._totals = {
-            kind: [earlier[kind].total(index) if earlier else 0 for index in range(len(dimensions))]
+            kind: [axis.total for axis in earlier[kind].axes] if earlier else [0] * len(dimensions)
             for kind, (_, dimensions) in KINDS.items()
         }
         self._lengths = {kind: len(earlier[kind]) if earlier else 0 for kind in KINDS}
@@ -82,8 +82,9 @@ class SegmentWriter:
         """How many frames of a kind the part has so far."""
         return self._lengths[kind]
 
-    def total(self, kind: int, dimension: int = 0) -> int:
-        return self._totals[kind][dimension]
+    def total(self, kind: int) -> int:
+        """Where a stream ends so far, in its first dimension."""
+        return self._totals[kind][0]
 
     def header(self) -> bytes:
         fields = {"version": VERSION, "flags": self._flags, "features": self.features}

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from urllib.parse import SplitResult, quote, unquote_to_bytes, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
-from rlzarc import __version__
+from rlzarc.version import __version__
 
 _PORTS = {"http": 80, "https": 443}
 _TIMEOUT = 30

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import os
-import stat
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import IO, Protocol
+from rlzarc.hints import IO, Protocol
 
-    class Source(Protocol):
-        name: str
-        size: int
-        is_remote: bool
 
-        def read(self, offset: int, size: int) -> bytes:
-            """Short only at the end. Safe in any thread, and after a fork."""
+class Source(Protocol):
+    name: str
+    size: int
+    is_remote: bool
 
-        def close(self) -> None: ...
+    def read(self, offset: int, size: int) -> bytes:
+        """Short only at the end. Safe in any thread, and after a fork."""
+
+    def close(self) -> None: ...
 
 
 class FileSource:
@@ -74,19 +72,3 @@ def without_secrets(message: str) -> str:
     import re
 
     return re.sub(r"""://(?:[^/?\s]*@)?([^?\s]*)(?:\?\S*?(?=['"]?[:,;)]?(?:\s|$)))?""", r"://\1", message)
-
-
-def open_source(location: str | bytes | os.PathLike[str] | IO[bytes]) -> Source:
-    """From a path, a URL, `-` for stdin, or a binary file object."""
-    if not isinstance(location, (str, bytes, os.PathLike)):
-        return spool(str(getattr(location, "name", "stream")), location)
-    name = os.fsdecode(location)
-    if is_url(name):
-        from rlzarc.io.remote import RemoteSource
-
-        return RemoteSource(name)
-    with open(0 if name == "-" else name, "rb", closefd=name != "-") as stream:
-        name = "stdin" if name == "-" else name
-        if stat.S_ISREG(os.fstat(stream.fileno()).st_mode) and stream.tell() == 0:
-            return FileSource(name, os.dup(stream.fileno()))
-        return spool(name, stream)

@@ -18,9 +18,10 @@ from rlzarc.io.names import free_name, sample_name
 from rlzarc.io.outputs import refuse_same_file
 from rlzarc.io.sources import FileSource
 from rlzarc.io.syncing import sync
-from rlzarc.jobs.catalogs import catalog_for_append
 from rlzarc.jobs.pack import Path, Summary, plan_entries, stored_size
-from rlzarc.read.store import Store, read_store, warn
+from rlzarc.read.catalogs import catalog_for_append
+from rlzarc.read.opening import read_store
+from rlzarc.read.store import Store, warn
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
 from rlzarc.write.packer import Entry, Options, Packer

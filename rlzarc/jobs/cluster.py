@@ -12,18 +12,17 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from rlzarc import __version__
 from rlzarc.errors import ArchiveError, InputError, RlzarcError, RlzarcWarning
 from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io.leftovers import is_unfinished
 from rlzarc.io.names import absolute
 from rlzarc.io.outputs import Output
-from rlzarc.jobs.catalogs import CatalogWriter
-from rlzarc.jobs.merge import copy_segments
-from rlzarc.jobs.verify import container_faults
-from rlzarc.read.store import open_store
+from rlzarc.read.catalogs import CatalogWriter
+from rlzarc.read.checks import container_faults, copy_segments
+from rlzarc.read.opening import open_store
 from rlzarc.system.workers import Workers
+from rlzarc.version import __version__
 from rlzarc.write.grouping.groups import group_inputs
 from rlzarc.write.grouping.sketches import Sketch, sketch_file
 from rlzarc.write.members import write_order

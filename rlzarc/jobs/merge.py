@@ -1,30 +1,18 @@
 """Joining archives without recoding them."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import IO
 
-from rlzarc.errors import DamagedArchiveError, InputError
+from rlzarc.errors import InputError
 from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io.outputs import refuse_same_file
-from rlzarc.jobs.catalogs import CatalogWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
-from rlzarc.jobs.verify import container_faults
+from rlzarc.read.catalogs import CatalogWriter
+from rlzarc.read.checks import copy_segments
+from rlzarc.read.opening import open_store
 from rlzarc.read.origins import references_of
-from rlzarc.read.store import Store, open_store
-
-_COPY_STEP = 1 << 22
-
-
-def copy_segments(store: Store, write: Callable[[bytes], object]) -> int:
-    """All committed bytes, once their checksums are seen to hold."""
-    for fault in container_faults(store):
-        raise DamagedArchiveError(fault)
-    end = store.segments[-1].end
-    for offset in range(0, end, _COPY_STEP):
-        write(store.source.read(offset, min(_COPY_STEP, end - offset)))
-    return end
 
 
 def merge(archives: Iterable[Path], output: Path | IO[bytes], *, force: bool = False) -> Summary:

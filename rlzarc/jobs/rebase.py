@@ -13,16 +13,15 @@ import numpy
 
 from rlzarc._native.kernels import copy_bases
 from rlzarc.errors import InputError
-from rlzarc.format.constants import EXTERNAL, READ_NAMES
+from rlzarc.format.bundles import build_bundle, build_table, read_bundle
+from rlzarc.format.constants import MEMBERS, ORDER, RESIDUES, TEXT
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.repack import add_members
-from rlzarc.read.depths import factor_reader
-from rlzarc.read.external import find_reference
+from rlzarc.read.external import ExternalReference
+from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
 from rlzarc.read.part import Part
-from rlzarc.read.reference_bases import ExternalReference
-from rlzarc.read.store import open_store
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter, chunk_bounds
@@ -50,15 +49,15 @@ def rebase(
     """Writes an archive that needs `reference` in place of its present one, as `rlzarc rebase` does."""
     settings, new_path = Settings(level, memory), os.fspath(reference)
     with open_store(archive, old_reference) as store:
-        moving = [part for part in store.parts if part.streams[EXTERNAL]]
+        moving = [part for part in store.parts if part.bases.needed()]
         if not moving:
             raise InputError(f"{store.name}: has no external reference; such an archive comes from pack --no-embed")
-        needed = [*files_behind(store), new_path, *map(find_reference, moving)]
+        needed = [*files_behind(store), new_path, *(part.bases.reference().path for part in moving)]
         with open_archive_output(output, force, needed) as target, Workers(threads) as workers:
             new = ExternalReference(new_path)
-            fits = all(new.count + 2 * part.base_count <= settings.window for part in store.parts)
+            fits = all(new.count + 2 * part.bases.count <= settings.window for part in store.parts)
             # Reads are placed by position, not by factors, so there is nothing of theirs to compose.
-            if not fits or any(part.streams[READ_NAMES] for part in store.parts):
+            if not fits or any(part.has_reads for part in store.parts):
                 packer = Packer(target.write, workers, Options(settings, new_path, embed=False))
                 add_members(packer, store, store.members, workers, Progress(False, None))
                 packer.finish()
@@ -73,12 +72,13 @@ def rebase(
 
 
 def _move_part(part: Part, new: ExternalReference, writer: PartWriter, workers: Workers, settings: Settings) -> None:
-    old, old_count = part.external_bases or b"", part.streams[EXTERNAL].total()
+    old_count = part.bases.external_count
+    old = part.bases.reference().packed(0, old_count) if old_count else b""
     table = _parse_old(old, old_count, new, workers, settings)
     starts, lengths = numpy.append(table[:, 0], old_count), path_lengths(table, old_count)
 
     is_used = numpy.zeros(len(starts), bool)
-    pieces = BaseMap(starts, starts, part.base_count + 1)
+    pieces = BaseMap(starts, starts, part.bases.count + 1)
     for path, _, end in _paths(part, old_count):
         finer, intervals = split_copies(path, end, pieces.bounds)
         is_used[pieces.stretches[intervals[finer[:, 2] == 1]]] = True
@@ -91,19 +91,33 @@ def _move_part(part: Part, new: ExternalReference, writer: PartWriter, workers: 
 
     moved = writer.bases.length - old_count
     shifts = numpy.where(table[:, 2], table[:, 1], new.count + kept_starts - table[:, 0])
-    old_to_new = BaseMap(starts, numpy.append(shifts, moved), part.base_count + 1)
-    reader = part.new_reader(streaming=True)
+    old_to_new = BaseMap(starts, numpy.append(shifts, moved), part.bases.count + 1)
+    reader = part.bases.reader(in_order=True)
     for path, start, end in _paths(part, old_count):
         writer.bases.add_path(reader.read(start, end - start), end - start, old_to_new.compose(path, end, moved))
-    writer.copy_upper_layers(part, moved)
+    _copy_upper_layers(part, moved, writer, settings)
     writer.finish()
 
 
+def _copy_upper_layers(part: Part, moved: int, writer: PartWriter, settings: Settings) -> None:
+    """Takes over the members of a part whose bases now lie `moved` places further on."""
+    for kind in (RESIDUES, TEXT, MEMBERS, ORDER):
+        stream = part.streams[kind]
+        for number in range(len(stream)):
+            payload = stream.payload(number)
+            if kind == RESIDUES:
+                frame, (_, *streams) = part.residues.frame(number), read_bundle(payload, 6)
+                place = build_table([frame.base_start + moved, frame.base_count])
+                payload = build_bundle([place, *streams], settings.level.zstd)
+            elif kind == TEXT:
+                part.text.layout(number)  # A fault is then reported as the archive's.
+            writer.add_frame(kind, stream.counts(number), payload)
+
+
 def _paths(part: Part, first: int) -> Iterator[tuple[Numbers, int, int]]:
-    reader = factor_reader(part)
-    for start in range(first, part.base_count, _STEP):
-        end = min(start + _STEP, part.base_count)
-        yield path_of_factors(reader.factors(start, end), start), start, end
+    for start in range(first, part.bases.count, _STEP):
+        end = min(start + _STEP, part.bases.count)
+        yield path_of_factors(part.bases.factors(start, end), start), start, end
 
 
 def _parse_old(old: bytes, count: int, new: ExternalReference, workers: Workers, settings: Settings) -> Numbers:

@@ -11,19 +11,19 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError, RlzarcError
-from rlzarc.format.constants import EXTERNAL, SIGNATURE
+from rlzarc.format.constants import SIGNATURE
 from rlzarc.format.member import Member
 from rlzarc.io.inputs import Input
 from rlzarc.io.locks import LockRefusedError, is_at, lock, open_regular
 from rlzarc.io.outputs import is_stream
 from rlzarc.io.sources import FileSource
 from rlzarc.io.syncing import sync_folder_of
-from rlzarc.jobs.verify import container_faults
-from rlzarc.read.external import describe, find_reference
+from rlzarc.read.checks import container_faults
+from rlzarc.read.external import ExternalReference
+from rlzarc.read.opening import read_store
 from rlzarc.read.origins import references_of
 from rlzarc.read.part import Part
-from rlzarc.read.reference_bases import ExternalReference
-from rlzarc.read.store import Store, read_store, warn
+from rlzarc.read.store import Store, warn
 from rlzarc.read.text import texts
 
 _STEP = 1 << 20
@@ -152,13 +152,13 @@ def _needed_among(originals: Sequence[_Original], store: Store) -> set[_Original
         if _identity(original.file) in sought and _digest(original.path) in sought[_identity(original.file)]
     }
     # A reference that has been moved may be any of these files.
-    lost = {describe(part)[0] for part in store.parts if part.streams[EXTERNAL] and not _has_reference(part)}
+    lost = {wanted.digest for part in store.parts if (wanted := part.bases.needed()) and not _has_reference(part)}
     return needed | {original for original in originals if lost and _digest(original.path) in lost}
 
 
 def _has_reference(part: Part) -> bool:
     try:
-        return part.external_bases is not None or bool(find_reference(part))
+        return bool(part.bases.reference())
     except MissingReferenceError:
         return False
 

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
 from rlzarc.errors import InputError
-from rlzarc.format.constants import EXTERNAL, FIRST_MATE, RESIDUES
+from rlzarc.format.constants import FIRST_MATE
 from rlzarc.format.member import Member
 from rlzarc.io.names import numbered
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
-from rlzarc.read.external import find_reference
+from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
 from rlzarc.read.part import Part
-from rlzarc.read.store import Store, open_store
+from rlzarc.read.store import Store
 from rlzarc.read.text import TextDecoder, TextReader
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
@@ -40,12 +40,12 @@ def repack(
     """
     with open_store(archive, reference) as store:
         names = [drop] if isinstance(drop, str) else list(drop)
-        dropped = {member._number for member in store.select(names)} if names else set()
-        kept = [member for member in store.members if member._number not in dropped]
+        dropped = {member.stored.number for member in store.select(names)} if names else set()
+        kept = [member for member in store.members if member.stored.number not in dropped]
         if not kept:
             raise InputError(f"{store.name}: no sample would be left")
-        external = next((part for part in store.parts if part.streams[EXTERNAL]), None)
-        options = Options(Settings(level, memory), find_reference(external) if external else None, embed)
+        external = next((part.bases for part in store.parts if part.bases.needed()), None)
+        options = Options(Settings(level, memory), external.reference().path if external else None, embed)
         with (
             open_archive_output(output, force, files_behind(store)) as target,
             Workers(threads) as workers,
@@ -72,17 +72,15 @@ def add_members(packer: Packer, store: Store, members: Sequence[Member], workers
     ]
     index = 0
     while index < len(members):
-        following = members[index + 1]._number if index + 1 < len(members) else None
-        count = 2 if members[index]._mate == FIRST_MATE and following == members[index]._number + 1 else 1
+        following = members[index + 1].stored.number if index + 1 < len(members) else None
+        count = 2 if members[index].stored.mate == FIRST_MATE and following == members[index].stored.number + 1 else 1
         packer.add(entries[index : index + count], bar.advance, paired=count == 2)
         index += count
 
 
 def _unlisted_bases(part: Part) -> Iterator[tuple[bytes, int]]:
-    """The bases of no record: a given reference, and what was grown from reads. Reads are small only beside them."""
-    reader, start = part.new_reader(), 0
-    frames = (part.residue_frame(number) for number in range(len(part.streams[RESIDUES])))
-    for end, count in [*((frame.base_start, frame.base_count) for frame in frames), (part.base_count, 0)]:
-        for at in range(start, end, _STEP):
-            yield reader.read(at, min(_STEP, end - at)), min(_STEP, end - at)
-        start = end + count
+    """Reads are small only beside the bases of no record."""
+    for bases in part.residues.unlisted_bases():
+        for start in bases[::_STEP]:
+            count = min(_STEP, bases.stop - start)
+            yield part.bases.read(start, count, True), count

@@ -10,7 +10,7 @@ from rlzarc.io.access import Access
 from rlzarc.io.names import ARCHIVE_SUFFIX, absolute, sample_name
 from rlzarc.io.outputs import Output, refuse_existing
 from rlzarc.jobs.append import append_entries
-from rlzarc.read.store import open_store
+from rlzarc.read.opening import open_store
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
 from rlzarc.write.packer import Entry, Options, Packer

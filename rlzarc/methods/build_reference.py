@@ -8,7 +8,7 @@ from rlzarc.errors import InputError
 from rlzarc.io.codes import Codes
 from rlzarc.io.inputs import Input
 from rlzarc.io.outputs import Output
-from rlzarc.read.reference_bases import reference_bases
+from rlzarc.read.external import reference_bases
 from rlzarc.system.workers import Workers
 from rlzarc.write.reads.detect import HEAD_SIZE, is_read_set
 from rlzarc.write.settings import Settings

@@ -6,7 +6,6 @@ import numpy
 from numpy.typing import NDArray
 
 from rlzarc.format.bundles import words
-from rlzarc.format.constants import RESIDUES
 from rlzarc.read.part import Part
 from rlzarc.read.records import Record
 
@@ -31,13 +30,10 @@ def fill_rows(
         if type(record) is not Record and low < high:  # A read, which has no residue frame.
             flat[target : target + high - low] = record.residues(low, high)
         elif low < high:
-            for frame, first, last in record.part.streams[RESIDUES].overlaps(record.start + low, record.start + high):
-                jobs.setdefault((record.part, frame), []).extend((first, last, target))
+            for frame, first, last in record.part.residues.shares(record.start + low, record.start + high):
+                jobs.setdefault((record.part, frame.number), []).extend((first, last, target))
                 target += last - first
     for (part, number), listed in jobs.items():
-        reader, residues = part.borrow_reader(), part.residue_frame(number)
-        try:
-            residues.exceptions.fill(reader, residues.base_start, words(listed), flat)
-        finally:
-            part.return_reader(reader)
+        frame = part.residues.frame(number)
+        frame.exceptions.fill(part.bases.reader(), frame.base_start, words(listed), flat)
     return rows

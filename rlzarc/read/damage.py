@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from rlzarc._native.kernels import wrap_lines
 from rlzarc.errors import DamagedArchiveError
@@ -22,13 +21,12 @@ from rlzarc.format.constants import (
 )
 from rlzarc.format.member import Member
 from rlzarc.format.scavenge import scavenge
+from rlzarc.io.sources import Source
+from rlzarc.read.opening import empty_store
 from rlzarc.read.part import Part
 from rlzarc.read.read_sets import ReadSet
 from rlzarc.read.records import Record, records_between
 from rlzarc.read.store import Store
-
-if TYPE_CHECKING:
-    from rlzarc.io.sources import Source
 
 # Damage is traced to stretches of this many residues.
 _GRAIN = 256
@@ -36,11 +34,10 @@ _LONGEST_PROBE = 1 << 20
 _LINE_WIDTH = 60
 
 
-def open_damaged(source: Source, reference: str | None) -> Store:
-    store = Store(source, reference)
-    with store.blame:
-        for directory in scavenge(source):
-            store.add_segment(directory, continues_part=False)
+def open_damaged(source: Source, reference: str | None, memory: int | str | None = None) -> Store:
+    store = empty_store(source, reference, memory)
+    for directory in scavenge(source):
+        store.add_segment(directory, continues_part=False)
     return store
 
 
@@ -51,7 +48,7 @@ def reachable_members(store: Store) -> list[Member]:
         members: list[Member] = []
         for number in range(len(part.streams[MEMBERS])):
             try:
-                members += part.member_frame(number).members
+                members += part.members.frame(number).members
             except DamagedArchiveError:
                 continue
         listed += members
@@ -59,32 +56,37 @@ def reachable_members(store: Store) -> list[Member]:
     for number, orphan in enumerate(orphans, 1):
         orphan.sample = f"unlisted-{number}"
         orphan.name = orphan.sample + (".fq" if orphan.is_read_set else ".fa")
-        orphan._is_listed = False
+        orphan.stored.is_listed = False
     return listed + orphans
 
 
 def _orphan_text(part: Part, members: list[Member]) -> Iterator[Member]:
     text = record = 0
     stream = part.streams[TEXT]
-    listed = [(one._text_start, one._record_start, one.size, one.records) for one in members if not one.is_read_set]
-    for text_start, record_start, size, records in [*listed, (stream.total(0), stream.total(1), 0, 0)]:
+    listed = [
+        (one.stored.text_start, one.stored.record_start, one.size, one.records)
+        for one in members
+        if not one.is_read_set
+    ]
+    for text_start, record_start, size, records in [*listed, (stream.text.total, stream.records.total, 0, 0)]:
         if text < text_start:
             orphan = Member("", "", MEMBER_TEXT, text_start - text, max(0, record_start - record))
-            orphan._part, orphan._text_start, orphan._record_start = part.number, text, record
+            orphan.stored.part, orphan.stored.text_start, orphan.stored.record_start = part.number, text, record
             yield orphan
         text, record = text_start + size, record_start + records
 
 
 def _orphan_reads(part: Part, members: list[Member]) -> Iterator[Member]:
-    block, bounds = 0, part.streams[READ_NAMES].bounds
-    listed = [(one._first_block, one._blocks) for one in members if one.is_read_set]
-    for first, count in [*listed, (len(bounds[0]) - 1, 0)]:
-        if block < first < len(bounds[0]):
-            totals = [known[first] - known[block] for known in bounds]
-            for index, mate in enumerate([FIRST_MATE, SECOND_MATE] if totals[1] else [UNPAIRED]):
-                orphan = Member("", "", MEMBER_READS, totals[index], totals[2 + index])
-                orphan._part, orphan._first_block, orphan._blocks = part.number, block, first - block
-                orphan._mate = mate
+    block, stream = 0, part.streams[READ_NAMES]
+    listed = [(one.stored.first_block, one.stored.blocks) for one in members if one.is_read_set]
+    for first, count in [*listed, (len(stream), 0)]:
+        if block < first <= len(stream):
+            is_paired = stream.second_text.start(first) > stream.second_text.start(block)
+            for index, mate in enumerate([FIRST_MATE, SECOND_MATE] if is_paired else [UNPAIRED]):
+                axes = stream.mate_text(index), stream.mate_reads(index)
+                orphan = Member("", "", MEMBER_READS, *(axis.start(first) - axis.start(block) for axis in axes))
+                orphan.stored.part, orphan.stored.first_block, orphan.stored.blocks = part.number, block, first - block
+                orphan.stored.mate = mate
                 yield orphan
         block = first + count
 
@@ -93,7 +95,7 @@ def survey(store: Store, member: Member) -> Iterator[bytes | str]:
     """In order, the text of what is intact in a member, and a line for each thing that is not."""
     part = store.part_of(member)
     try:
-        yield from _survey_reads(ReadSet(part, member)) if member.is_read_set else _survey_text(part, member)
+        yield from _survey_reads(store.read_set(member)) if member.is_read_set else _survey_text(part, member)
     except DamagedArchiveError as error:
         yield f"all the rest of it ({error.args[0]})"
 
@@ -101,7 +103,7 @@ def survey(store: Store, member: Member) -> Iterator[bytes | str]:
 def _survey_reads(reads: ReadSet) -> Iterator[bytes | str]:
     first = 1
     for number in reads.blocks:
-        count = reads.part.streams[READ_NAMES].extent(number, 2 + reads.mate)[1]
+        count = reads.read_count(number)
         try:
             yield reads.use(number, lambda block: block.text(reads.mate))
         except DamagedArchiveError:
@@ -110,11 +112,11 @@ def _survey_reads(reads: ReadSet) -> Iterator[bytes | str]:
 
 
 def _survey_text(part: Part, member: Member) -> Iterator[bytes | str]:
-    stream, start, end = part.streams[TEXT], member._text_start, member._text_start + member.size
-    first = member._record_start
+    stream, start, end = part.streams[TEXT], member.stored.text_start, member.stored.text_start + member.size
+    first = member.stored.record_start
     held: Record | None = None
-    for frame, low, high in stream.overlaps(first, first + member.records, 1):
-        origin = stream.bounds[1][frame]
+    for frame, low, high in stream.records.overlaps(first, first + member.records):
+        origin = stream.records.start(frame)
         number = origin + low
         try:
             for record in records_between(part, number, origin + high):
@@ -122,7 +124,7 @@ def _survey_text(part: Part, member: Member) -> Iterator[bytes | str]:
                 held, start, number = record, record.header_offset, record.number + 1
         except DamagedArchiveError:
             # The record before these ends where they start, which only the lost frame knows.
-            yield from _survey_span(part, held, start, max(start, min(end, stream.bounds[0][frame])))
+            yield from _survey_span(part, held, start, max(start, min(end, stream.text.start(frame))))
             yield f"records {number - first + 1}-{origin + high - first}, names and all"
             held, start = None, -1
     yield from _survey_span(part, held, start, end)
@@ -132,16 +134,13 @@ def _survey_span(part: Part, record: Record | None, start: int, end: int) -> Ite
     """One record exactly, or its intact stretches as records of their own. Without a record, text that precedes one."""
     if start < 0:
         return
-    reader = part.borrow_reader()
     try:
-        for _, make in part.text_jobs(reader, start, end):
-            make()
+        for _ in part.text.steps(start, end, in_order=False):
+            pass
     except DamagedArchiveError:
         yield from _survey_residues(record) if record else [f"{end - start:,} bytes outside any record"]
     else:
-        yield from (make() for _, make in part.text_jobs(reader, start, end))
-    finally:
-        part.return_reader(reader)
+        yield from part.text.steps(start, end, in_order=False)
 
 
 def _survey_residues(record: Record) -> Iterator[bytes | str]:
@@ -183,18 +182,17 @@ def _probe(record: Record, low: int, high: int) -> Iterator[tuple[int, int, bool
 
 def _lies_in_lost_frame(part: Part, start: int, end: int) -> bool:
     """Whether one frame that cannot be read holds all these residues, or the bases of them all."""
-    residues, factors = part.streams[RESIDUES], part.streams[FACTORS]
+    axis, factors = part.streams[RESIDUES].residues, part.streams[FACTORS]
     try:
-        number = residues.find(start)
-        origin, limit = residues.bounds[0][number : number + 2]
-        if end > limit:
+        number = axis.find(start)
+        if end > axis.end(number):
             return False
-        frame = part.residue_frame(number)
-        first, count = frame.exceptions.base_range(start - origin, end - origin)
-        if count < end - start:
+        frame = part.residues.frame(number)
+        bases = frame.bases(start - frame.start, end - frame.start)
+        if len(bases) < end - start:
             return False
-        number = factors.find(frame.base_start + first)
-        if frame.base_start + first + count <= factors.bounds[0][number + 1]:
+        number = factors.bases.find(bases.start)
+        if bases.stop <= factors.bases.end(number):
             factors.check(number)
     except DamagedArchiveError:
         return True

@@ -1,32 +1,73 @@
-"""Finding and checking a reference that an archive does not hold."""
+"""External references: their bases, and how the right one is found. A reference may itself be an archive."""
 
 import functools
+import hashlib
 import os
 import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 
+from rlzarc._native.kernels import copy_bases
 from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError
-from rlzarc.format.bundles import read_bundle
-from rlzarc.format.constants import EXTERNAL, POOL
-from rlzarc.io.names import ARCHIVE_SUFFIX, plain_name
-from rlzarc.read.part import Part
-from rlzarc.read.reference_bases import ExternalReference
+from rlzarc.format.constants import SIGNATURE
+from rlzarc.io.inputs import Input
+from rlzarc.io.locations import open_source
+from rlzarc.io.names import ARCHIVE_SUFFIX, absolute, plain_name
+from rlzarc.io.pieces import cut_pieces
+from rlzarc.read.bases import Needed, Reference
+from rlzarc.read.store import Store
+from rlzarc.read.text import TextReader, texts
 
 SEARCH_PATH = "RLZARC_REFERENCE_PATH"
-_FRAME_BASES = 1 << 19
-_STORED = b"\0"
 
 # The references that this thread is reading. One that is an archive may name another, and those may form a ring.
 _loading: ContextVar[tuple[str, ...]] = ContextVar("loading", default=())
 
 
-def describe(part: Part) -> tuple[bytes, str]:
-    """The digest of a part's external reference, and where it was when the part was packed."""
-    digest, location = read_bundle(part.streams[EXTERNAL].payload(0), 2)
-    if len(digest) != 32 or len(part.streams[EXTERNAL]) != 1 or b"\0" in location:
-        raise DamagedArchiveError("the description of the external reference is invalid")
-    return digest, os.fsdecode(location)
+def _texts(path: str) -> Iterator[Input]:
+    with Input(path) as source:
+        if source.peek(len(SIGNATURE)) != SIGNATURE:
+            yield source
+            return
+    with Store(open_source(path), find_reference).read_directories() as store:
+        for _, text in texts(store, [member for member in store.members if not member.is_read_set], 1):
+            yield Input(TextReader(path, text), verbatim=True)
+
+
+def reference_bases(path: str) -> Iterator[tuple[bytes, int]]:
+    """Every A, C, G, T and U of a FASTA file or of an archive: packed, with their count, a piece at a time."""
+    total = 0
+    for source in _texts(path):
+        for piece in cut_pieces(source.read):
+            scanned = piece.scan(bases_only=True)
+            total += scanned.base_count
+            yield scanned.packed, scanned.base_count
+    if not total:
+        raise InputError(f"{path}: the reference has no nucleotide FASTA records")
+
+
+def join_bases(pieces: Iterable[tuple[bytes, int]]) -> tuple[bytes, int]:
+    joined, total = bytearray(), 0
+    for packed, count in pieces:
+        joined += bytes((total + count + 3) // 4 - len(joined))
+        copy_bases(joined, total, packed, 0, count)
+        total += count
+    return bytes(joined), total
+
+
+class ExternalReference:
+    def __init__(self, path: str) -> None:
+        self.packed, self.count = join_bases(reference_bases(path))
+        self.digest = hashlib.sha256(self.packed).digest()
+        self.description = self.digest, os.fsencode(absolute(path))
+
+
+class _Found:
+    def __init__(self, path: str, packed: bytes) -> None:
+        self.path, self._packed = path, packed
+
+    def packed(self, start: int, count: int) -> bytes:
+        return self._packed[start // 4 : (start + count + 3) // 4]
 
 
 @functools.lru_cache(maxsize=1)
@@ -52,13 +93,11 @@ def places(archive: str, location: str) -> Iterator[str]:
         yield from (os.path.join(folder, name), stem, f"{stem}.gz", stem + ARCHIVE_SUFFIX)
 
 
-def find_reference(part: Part) -> str:
-    """Reads the part's reference into it, and returns where that was found."""
-    digest, location = describe(part)
-    archive, count = part.streams[EXTERNAL].source.name, part.streams[EXTERNAL].total()
+def find_reference(needed: Needed, given: str | None = None) -> Reference:
+    archive, digest, location, count = needed.archive, needed.digest, needed.location, needed.count
     wrong = []
-    for path in [part.reference] if part.reference else dict.fromkeys(places(archive, location)):
-        if not part.reference and not os.path.isfile(path):
+    for path in [given] if given else dict.fromkeys(places(archive, location)):
+        if not given and not os.path.isfile(path):
             continue
         status = os.stat(path)
         try:
@@ -71,26 +110,8 @@ def find_reference(part: Part) -> str:
             wrong.append(str(error))
             continue
         if (found.digest, found.count) == (digest, count):
-            part.external_bases = found.packed
-            return path
+            return _Found(path, found.packed)
         wrong.append(f"{path} has other bases (SHA-256 {found.digest.hex()[:16]})")
     cause = wrong[0] if wrong else f"it was not found; give it with --reference, or its folder in {SEARCH_PATH}"
     name = os.path.basename(location)
     raise MissingReferenceError(f"{archive}: needs the reference {name} (SHA-256 {digest.hex()[:16]}), but {cause}")
-
-
-def external_pool(part: Part) -> tuple[list[int], Callable[[int], bytes]]:
-    """The bounds and the loader of a pool that begins with the reference, cut up as stored pool frames."""
-    if part.external_bases is None:
-        find_reference(part)
-    packed, count, pool = part.external_bases or b"", part.streams[EXTERNAL].total(), part.streams[POOL]
-    if pool.bounds[0][1:2] != [count]:
-        raise DamagedArchiveError("the pool does not begin with the external reference")
-    starts = range(0, count, _FRAME_BASES)
-
-    def load(number: int) -> bytes:
-        if number >= len(starts):
-            return pool.payload(number - len(starts) + 1)
-        return _STORED + packed[starts[number] // 4 : (starts[number] + _FRAME_BASES) // 4]
-
-    return [*starts, *pool.bounds[0][1:]], load

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from rlzarc.format.constants import MEMBER_UTF16, READ_NAMES, TEXT
-from rlzarc.read.store import warn
+from collections.abc import Iterator
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from rlzarc.format.member import Member
-    from rlzarc.read.records import Record
-    from rlzarc.read.store import Store
+from rlzarc.format.constants import MEMBER_UTF16, TEXT
+from rlzarc.format.member import Member, why_no_records
+from rlzarc.read.records import Record
+from rlzarc.read.store import Store, warn
 
 # One search costs about as much as listing this many records.
 _RECORDS_PER_SEARCH = 100
@@ -44,7 +40,11 @@ class Lookup:
             listing: dict[str, Record] = {}
             for member, record in self.records():
                 first = listing.setdefault(record.name, record)
-                if first is not record and not member.is_read_set and first.member._number != member._number:
+                if (
+                    first is not record
+                    and not member.is_read_set
+                    and first.member.stored.number != member.stored.number
+                ):
                     self._shared.add(record.name)
             self._listing = listing
         return self._listing
@@ -72,14 +72,14 @@ class Lookup:
         return record
 
     def _has_other_sample(self, record: Record, matches: Iterator[Record]) -> bool:
-        if any(part.streams[READ_NAMES] for part in self.store.parts):
+        if any(part.has_reads for part in self.store.parts):
             return False  # Mates share their names as a rule, and looking would decode all of those.
-        return any(other.member._number != record.member._number for other in matches)
+        return any(other.member.stored.number != record.member.stored.number for other in matches)
 
     def _is_listing_due(self) -> bool:
-        if self._searches < _PATIENCE or any(part.streams[READ_NAMES] for part in self.store.parts):
+        if self._searches < _PATIENCE or any(part.has_reads for part in self.store.parts):
             return False
-        return self._searches * _RECORDS_PER_SEARCH > sum(part.streams[TEXT].total(1) for part in self.store.parts)
+        return self._searches * _RECORDS_PER_SEARCH > sum(part.streams[TEXT].records.total for part in self.store.parts)
 
     def _in_named_sample(self, name: str) -> Record | None:
         at = name.find("@")
@@ -95,8 +95,8 @@ class Lookup:
         from rlzarc.system.suggestions import suggest
 
         members = self.members or self.store.members
-        if wide := [member for member in members if member._kind == MEMBER_UTF16]:
-            return f"; {wide[0]._why_no_records()}"
+        if wide := [member for member in members if member.stored.kind == MEMBER_UTF16]:
+            return f"; {why_no_records(wide[0])}"
         if broken := [member.name for member in members if member.is_read_set and member.size and not member.records]:
             return f"; {broken[0]} is malformed from its first line on, so it has no reads to fetch"
         if not any(member.records for member in members):

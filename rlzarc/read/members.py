@@ -1,18 +1,16 @@
-"""A frame of the list of packed files."""
+"""The list of the files that are packed in a part."""
 
 from __future__ import annotations
 
 import os
 from bisect import bisect_right
+from collections.abc import Iterator
 
-from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.bundles import read_bundle, read_table
 from rlzarc.format.constants import MAXIMUM_FRAME_MEMBERS, MEMBER_COLUMNS, MEMBER_READS, SECOND_MATE
 from rlzarc.format.member import Member
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from rlzarc.format.frames import Stream
+from rlzarc.format.streams import Stream
+from rlzarc.read.cache import Cache
 
 _MEMBER_MEMORY = 600
 
@@ -21,14 +19,14 @@ class MemberFrame:
     """Its members are made on demand: a look-up among many thousands reads only their names."""
 
     def __init__(self, stream: Stream, number: int, part_number: int, first_member: int) -> None:
-        self._table, self._names = read_bundle(stream.payload(number), 2)
-        self._extents = [stream.extent(number, dimension) for dimension in range(3)]
+        self._table, self._names = stream.decode(number, lambda payload: read_bundle(payload, 2))
+        self._stream, self._number = stream, number
         self._part_number, self._first_member = part_number, first_member
         self._members: list[Member] | None = None
-        count = self._extents[0][1]
+        count = stream.members.count(number)
         is_whole = len(self._table) == 8 * count * len(MEMBER_COLUMNS) and self._names.count(0) == 2 * count
         if not is_whole or not 0 < count <= MAXIMUM_FRAME_MEMBERS or self._names[-1]:
-            raise DamagedArchiveError("the list of members is invalid")
+            raise stream.damage(number, "the list of members is invalid")
         self.memory = len(self._names) + count * _MEMBER_MEMORY
 
     def named(self, name: str) -> list[Member]:
@@ -39,7 +37,7 @@ class MemberFrame:
 
     def holding(self, record: int) -> Member:
         members = self.members
-        return members[bisect_right(members, record, key=lambda member: member._record_start) - 1]
+        return members[bisect_right(members, record, key=lambda member: member.stored.record_start) - 1]
 
     @property
     def members(self) -> list[Member]:
@@ -48,22 +46,51 @@ class MemberFrame:
         return self._members
 
     def _make_members(self) -> list[Member]:
-        (first, count), (text, text_count), (records, record_count) = self._extents
-        text_end, record_end = text + text_count, records + record_count
+        stream, number = self._stream, self._number
+        first, count = stream.members.start(number), stream.members.count(number)
+        text, records = stream.text.start(number), stream.records.start(number)
         table, names = read_table(self._table), os.fsdecode(self._names).split("\0")
         members = []
         for index in range(count):
             member = Member(names[2 * index], names[2 * index + 1], *table[index::count])
             if member.name in ("", ".", "..") or "/" in member.name:
-                raise DamagedArchiveError(f"the member name {member.name!r} is not a plain file name")
-            if member._kind > MEMBER_READS or member._mate > SECOND_MATE or member.modified >> 63 or member.mode >> 16:
-                raise DamagedArchiveError(f"the entry of member {member.name!r} is invalid")
-            member._part, member._number = self._part_number, self._first_member + first + index
-            member._text_start, member._record_start = text, records
+                raise stream.damage(number, f"the member name {member.name!r} is not a plain file name")
+            if (
+                member.stored.kind > MEMBER_READS
+                or member.stored.mate > SECOND_MATE
+                or member.modified >> 63
+                or member.mode >> 16
+            ):
+                raise stream.damage(number, f"the entry of member {member.name!r} is invalid")
+            member.stored.part, member.stored.number = self._part_number, self._first_member + first + index
+            member.stored.text_start, member.stored.record_start = text, records
             if not member.is_read_set:
                 text += member.size
                 records += member.records
             members.append(member)
-        if (text, records) != (text_end, record_end):
-            raise DamagedArchiveError("the members do not add up to their frame")
+        if (text, records) != (stream.text.end(number), stream.records.end(number)):
+            raise stream.damage(number, "the members do not add up to their frame")
         return members
+
+
+class Members:
+    """`start` and `end` count members through the whole archive."""
+
+    def __init__(self, part: int, stream: Stream, start: int, cache: Cache) -> None:
+        self._part, self._stream, self.start, self._cache, self._key = part, stream, start, cache, f"{part} members"
+
+    @property
+    def end(self) -> int:
+        return self.start + self._stream.members.total
+
+    def frame(self, number: int) -> MemberFrame:
+        return self._cache.get(self._key, self._load, number)
+
+    def _load(self, number: int) -> MemberFrame:
+        return MemberFrame(self._stream, number, self._part, self.start)
+
+    def frames(self) -> Iterator[MemberFrame]:
+        return map(self.frame, range(len(self._stream)))
+
+    def holding(self, record: int) -> Member:
+        return self.frame(self._stream.records.find(record)).holding(record)

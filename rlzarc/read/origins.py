@@ -5,12 +5,9 @@ from __future__ import annotations
 import os
 
 from rlzarc.errors import ArchiveError
-from rlzarc.format.constants import EXTERNAL, SIGNATURE
-from rlzarc.read.store import open_store
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from rlzarc.read.store import Store
+from rlzarc.format.constants import SIGNATURE
+from rlzarc.read.opening import open_store
+from rlzarc.read.store import Store
 
 
 def files_behind(store: Store) -> list[str]:
@@ -30,16 +27,16 @@ def references_of(store: Store) -> dict[str, set[bytes]]:
 
 def _add_references(store: Store, found: dict[str, set[bytes]], visited: set[str]) -> None:
     for part in store.parts:
-        if not part.streams[EXTERNAL]:
-            continue
-        from rlzarc.read.external import describe, places  # Heavy, and most archives have no reference.
-
         try:
-            digest, location = describe(part)
+            needed = part.bases.needed()
         except ArchiveError:
             continue  # The damage is for whoever decodes the part to report.
-        for path in filter(os.path.isfile, [store.reference or "", *places(store.name, location)]):
-            found.setdefault(path, set()).add(digest)
+        if not needed:
+            continue
+        from rlzarc.read.external import places  # Heavy, and most archives have no reference.
+
+        for path in filter(os.path.isfile, [store.reference or "", *places(store.name, needed.location)]):
+            found.setdefault(path, set()).add(needed.digest)
             if (real := os.path.realpath(path)) not in visited:
                 visited.add(real)
                 _add_references_of_file(real, found, visited)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from rlzarc._native.kernels import BaseSource, ReadColumns
 from rlzarc.errors import DamagedArchiveError
+from rlzarc.hints import Any
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-
-    Payload = Callable[[], bytes | memoryview]
+# Gives a frame's payload to a decoder, and raises any fault that it finds as that frame's.
+Frame = Callable[[Callable[[bytes], Any]], Any]
 
 _ALL_READS = 0xFFFFFFFF
 _SIZE_FIELD = 4
@@ -26,16 +26,15 @@ class ReadBlock:
 
     def __init__(
         self,
-        names: Payload,
-        bases: Payload,
-        qualities: Payload,
+        names: Frame,
+        bases: Frame,
+        qualities: Frame,
         read_counts: Sequence[int],
         text_sizes: Sequence[int],
         reference: BaseSource,
     ) -> None:
-        self._columns = ReadColumns(names(), read_counts, text_sizes)
-        self._fetch_bases = bases
-        self._fetch_qualities = qualities
+        self._columns: ReadColumns = names(lambda payload: ReadColumns(payload, read_counts, text_sizes))
+        self._bases, self._qualities = bases, qualities
         self._mate_count = len(read_counts)
         self._reference = reference
 
@@ -95,16 +94,17 @@ class ReadBlock:
 
     def _with_bases(self) -> ReadColumns:
         if not self._columns.has_bases:
-            self._columns.decode_bases(self._fetch_bases(), self._reference)
+            self._bases(lambda payload: self._columns.decode_bases(payload, self._reference))
         return self._columns
 
     def _with_qualities(self, mate: int) -> ReadColumns:
         if not self._columns.has_qualities(mate):
-            self._with_bases().decode_qualities(mate, self._quality_part(mate))
+            columns = self._with_bases()
+            self._qualities(lambda payload: columns.decode_qualities(mate, self._quality_part(payload, mate)))
         return self._columns
 
-    def _quality_part(self, mate: int) -> memoryview:
-        payload = memoryview(self._fetch_qualities())
+    def _quality_part(self, whole: bytes, mate: int) -> memoryview:
+        payload = memoryview(whole)
         if self._mate_count == 1:
             return payload
         boundary = _SIZE_FIELD + int.from_bytes(payload[:_SIZE_FIELD], "little")

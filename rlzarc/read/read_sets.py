@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from rlzarc._native.kernels import find_name
 from rlzarc.errors import DamagedArchiveError, InputError
 from rlzarc.format.constants import FIRST_MATE, READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE, UNPAIRED
+from rlzarc.format.member import Member
+from rlzarc.format.streams import Axis
+from rlzarc.hints import TypeVar
+from rlzarc.read.part import Part
 from rlzarc.read.read_block import ReadBlock
 from rlzarc.read.records import Record
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-    from typing import TypeVar
-
-    from rlzarc.format.member import Member
-    from rlzarc.read.part import Part
-
-    Result = TypeVar("Result")
-    KeptBlocks = dict[tuple[int, int], ReadBlock]  # By part and number.
+Result = TypeVar("Result")
+KeptBlocks = dict[tuple[int, int], ReadBlock]  # By part and number.
 
 _ITEM_OVERHEAD = 48
 _KEPT_TEXT, _KEPT_BLOCKS = 40 << 20, 8
@@ -40,48 +37,47 @@ class _Columns:
         self.memory = sum(sum(map(len, column)) + _ITEM_OVERHEAD * len(column) for column in columns)
 
 
+class _Text:
+    def __init__(self, text: bytes) -> None:
+        self.text, self.memory = text, len(text)
+
+
 class ReadSet:
     def __init__(self, part: Part, member: Member) -> None:
         self.part, self.member = part, member
-        self.mate = int(member._mate == SECOND_MATE)
-        self.blocks = range(member._first_block, member._first_block + member._blocks)
+        self.mate = int(member.stored.mate == SECOND_MATE)
+        self.blocks = range(member.stored.first_block, member.stored.first_block + member.stored.blocks)
         self._names = part.streams[READ_NAMES]
         self.archive = self._names.source.name
-        self._text_dimension, self._read_dimension = self.mate, 2 + self.mate
+        self._text, self._reads_axis = self._names.mate_text(self.mate), self._names.mate_reads(self.mate)
         if self.blocks.stop > len(self._names):
-            raise DamagedArchiveError("the read names stream ends early")
-        if (self._span(self._text_dimension), self._span(self._read_dimension)) != (
-            member.size,
-            member.records,
-        ):
-            raise DamagedArchiveError(f"the blocks of {member.sample} do not add up to it")
+            raise DamagedArchiveError("the read names stream ends early", archive=self.archive)
+        totals = self._before(self.blocks.stop, self._text), self._before(self.blocks.stop, self._reads_axis)
+        if totals != (member.size, member.records):
+            raise DamagedArchiveError(f"the blocks of {member.sample} do not add up to it", archive=self.archive)
 
-    def _span(self, dimension: int) -> int:
-        return self._names.bounds[dimension][self.blocks.stop] - self._names.bounds[dimension][self.blocks.start]
+    def _before(self, number: int, axis: Axis) -> int:
+        return axis.start(number) - axis.start(self.blocks.start)
 
-    def _before(self, number: int, dimension: int) -> int:
-        return self._names.bounds[dimension][number] - self._names.bounds[dimension][self.blocks.start]
+    def read_count(self, number: int) -> int:
+        return self._reads_axis.count(number)
 
     def use(self, number: int, work: Callable[[ReadBlock], Result]) -> Result:
         """Gives `work` a block, in any thread."""
-        mates, streams = range(1 if self.member._mate == UNPAIRED else 2), self.part.streams
-        reader = self.part.borrow_reader()
-        try:
-            block = ReadBlock(
-                lambda: self._names.payload(number),
-                lambda: streams[READ_BASES].payload(number),
-                lambda: streams[READ_QUALITIES].payload(number),
-                [self._names.extent(number, 2 + mate)[1] for mate in mates],
-                [self._names.extent(number, mate)[1] for mate in mates],
-                reader,
-            )
-            return work(block)
-        finally:
-            self.part.return_reader(reader)
+        mates, streams = range(1 if self.member.stored.mate == UNPAIRED else 2), self.part.streams
+        block = ReadBlock(
+            partial(self._names.decode, number),
+            partial(streams[READ_BASES].decode, number),
+            partial(streams[READ_QUALITIES].decode, number),
+            [self._names.mate_reads(mate).count(number) for mate in mates],
+            [self._names.mate_text(mate).count(number) for mate in mates],
+            self.part.bases.reader(),
+        )
+        return work(block)
 
-    def _shares(self, start: int, end: int, dimension: int) -> Iterator[tuple[int, int, int]]:
-        origin = self._names.bounds[dimension][self.blocks.start]
-        return self._names.overlaps(origin + start, origin + end, dimension)
+    def _shares(self, start: int, end: int, axis: Axis) -> Iterator[tuple[int, int, int]]:
+        origin = axis.start(self.blocks.start)
+        return axis.overlaps(origin + start, origin + end)
 
     def read_shares(self, start: int, end: int | None) -> Iterator[tuple[int, int, int]]:
         """Each block that holds some of a range of reads, with the start and end of that share in it.
@@ -89,9 +85,9 @@ class ReadSet:
         Without an end, shares are open too, so that they take in any malformed text after the last read.
         """
         if end is not None:
-            return self._shares(start, min(end, self.member.records), self._read_dimension)
-        starts = ((number, start - self._before(number, self._read_dimension)) for number in self.blocks)
-        counts = (self._names.extent(number, self._read_dimension)[1] for number in self.blocks)
+            return self._shares(start, min(end, self.member.records), self._reads_axis)
+        starts = ((number, start - self._before(number, self._reads_axis)) for number in self.blocks)
+        counts = (self.read_count(number) for number in self.blocks)
         return (
             (number, max(low, 0), sys.maxsize)
             for (number, low), count in zip(starts, counts, strict=True)
@@ -103,20 +99,29 @@ class ReadSet:
 
         def text(number: int, skip: int, block: ReadBlock) -> bytes:
             made = block.text(self.mate)[skip:]
-            is_early = self._before(number + 1, 0) + self._before(number + 1, 1) <= _KEPT_TEXT
-            if kept is not None and self.member._mate == FIRST_MATE and is_early and len(kept) < _KEPT_BLOCKS:
+            is_early = sum(self._before(number + 1, self._names.mate_text(mate)) for mate in (0, 1)) <= _KEPT_TEXT
+            if kept is not None and self.member.stored.mate == FIRST_MATE and is_early and len(kept) < _KEPT_BLOCKS:
                 kept[self.part.number, number] = block
             return made
 
-        for number, low, high in self._shares(start, self.member.size, self._text_dimension):
+        for number, low, high in self._shares(start, self.member.size, self._text):
             work, block = partial(text, number, low), kept.pop((self.part.number, number), None) if kept else None
             yield high - low, partial(work, block) if block else partial(self.use, number, work)
+
+    def text_between(self, start: int, end: int) -> bytes:
+        """The text of the blocks is kept for the next request."""
+
+        def load(number: int) -> _Text:
+            return _Text(self.use(number, lambda block: block.text(self.mate)))
+
+        key, shares = (self.part.number, "read text", self.mate), self._shares(start, end, self._text)
+        return b"".join([self.part.cache.get(key, load, number).text[low:high] for number, low, high in shares])
 
     def base_count(self) -> int:
         return sum(self.use(number, lambda block: sum(block.lengths(self.mate))) for number in self.blocks)
 
     def malformed(self, number: int, index: int) -> InputError:
-        reads = self._before(number, self._read_dimension) + index
+        reads = self._before(number, self._reads_axis) + index
         return InputError(
             f"{self.archive}: {self.member.name} is malformed after {reads:,} reads; a plain `cat` returns it all"
         )
@@ -159,7 +164,7 @@ class ReadSet:
         headers = block.headers(self.mate)
         wanted = range(len(headers)) if name is None else find_name(b"\n".join([*headers, b""]), name)
         lengths, places = (block.lengths(self.mate), block.places(self.mate)) if wanted else ([], [])
-        origin = self._before(number, self._text_dimension)
+        origin = self._before(number, self._text)
         reads = [Read(self, number, index, origin, headers[index], lengths[index], places[index]) for index in wanted]
         return reads, block.broken_places(self.mate)
 

@@ -1,72 +1,77 @@
-"""An open archive, as the public readers and the commands see it."""
+"""An open archive: the one way in for the public classes, the commands, search, the mount and the server."""
 
 from __future__ import annotations
 
 import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 
 from rlzarc.errors import DamagedArchiveError, InputError, RlzarcWarning
 from rlzarc.format.bundles import read_bundle, read_table
-from rlzarc.format.constants import MEMBERS, ORDER, READ_NAMES, TEXT
-from rlzarc.format.segments import find_segments
-from rlzarc.io.sources import open_source
-from rlzarc.read.cache import Cache
+from rlzarc.format.constants import ORDER, TEXT
+from rlzarc.format.member import Member, why_no_records
+from rlzarc.format.segments import Directory, Segment, find_segments
+from rlzarc.hints import TYPE_CHECKING, Self
+from rlzarc.io.sources import Source
+from rlzarc.read.bases import Finder, Needed, Reference
+from rlzarc.read.memory import Memory
 from rlzarc.read.part import Part
-from rlzarc.read.records import find_records, records_between
+from rlzarc.read.records import Record, find_records, records_between
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
-    from types import TracebackType
-    from typing import IO, Self
-
-    from rlzarc.format.member import Member
-    from rlzarc.format.segments import Directory, Segment
-    from rlzarc.io.sources import Source
-    from rlzarc.read.records import Record
-
-    Location = str | bytes | os.PathLike[str] | IO[bytes]
-
-_CACHE_BUDGET = 48 << 20
+    from rlzarc.read.read_sets import ReadSet
 
 
 def warn(message: str) -> None:
-    import warnings
-
     warnings.warn(message, RlzarcWarning, stacklevel=3)
 
 
-class Blame:
-    """A context that puts the archive's name on the damage found inside it."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, _: object, error: BaseException | None, traceback: TracebackType | None) -> None:
-        if isinstance(error, DamagedArchiveError) and not error._archive:
-            error._archive = self._name
-
-
 class Store:
-    def __init__(self, source: Source, reference: str | os.PathLike[str] | None = None) -> None:
-        """Empty until segments are added; `open_store` is the usual way to one."""
+    """It gives the members, a member's records, a record's residues, and any range of a member's text.
+    `read.text` adds whole members in order, and `part_of` the layers that analysis needs.
+
+    Any number of threads may share it, and it goes on working after a fork. It has no position, all that it keeps is
+    immutable once made, and `read.memory` says how that is shared without a lock.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        find_reference: Callable[[Needed, str | None], Reference],
+        reference: str | os.PathLike[str] | None = None,
+        memory: int | str | None = None,
+    ) -> None:
+        """Empty until segments are added; `read.opening` is the usual way to one."""
         self.source, self.name = source, source.name
-        self.reference = os.fspath(reference) if reference else None
-        self.blame = Blame(self.name)
+        given = self.reference = os.fspath(reference) if reference else None
         self.parts: list[Part] = []
         self.segments: list[Segment] = []
-        self._cache = Cache(_CACHE_BUDGET)
+        self._find_reference: Finder = lambda needed: find_reference(needed, given)
+        self._memory = Memory(memory)
         self._members: list[Member] | None = None
+
+    def read_directories(self) -> Self:
+        try:
+            self.segments = find_segments(self.source)
+            for segment in self.segments:
+                self.add_segment(segment.read_directory(self.source), segment.continues_part)
+        except DamagedArchiveError as error:
+            raise self.damage(error.args[0]) from None
+        for part in self.parts:
+            part.check_totals()
+        return self
 
     def add_segment(self, directory: Directory, continues_part: bool) -> None:
         if not continues_part:
-            earlier = self.parts[-1].first_member + self.parts[-1].streams[MEMBERS].total() if self.parts else 0
-            self.parts.append(Part(self.source, self._cache, len(self.parts), earlier, self.reference))
+            earlier = self.parts[-1].members.end if self.parts else 0
+            self.parts.append(Part(self.source, len(self.parts), earlier, self._memory, self._find_reference))
         elif not self.parts:
-            raise DamagedArchiveError("its first segment is missing")
+            raise self.damage("its first segment is missing")
         self.parts[-1].add_segment(directory)
+
+    def damage(self, cause: str) -> DamagedArchiveError:
+        """The error for a fault that lies in no one frame."""
+        return DamagedArchiveError(cause, archive=self.name)
 
     @property
     def unfinished_size(self) -> int:
@@ -75,17 +80,16 @@ class Store:
 
     def close(self) -> None:
         self.source.close()
-        self._cache.clear()
+        self._memory.clear()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, _: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
-        self.blame.__exit__(_, error, traceback)
 
     def part_of(self, member: Member) -> Part:
-        return self.parts[member._part]
+        return self.parts[member.stored.part]
 
     @property
     def members(self) -> list[Member]:
@@ -93,8 +97,8 @@ class Store:
         if self._members is None:
             members: list[Member] = []
             for part in self.parts:
-                for number in range(len(part.streams[MEMBERS])):
-                    members += part.member_frame(number).members
+                for frame in part.members.frames():
+                    members += frame.members
                 for number in range(len(part.streams[ORDER])):
                     _reorder(members, part, number)
             self._members = members
@@ -106,7 +110,7 @@ class Store:
 
     def members_named(self, name: str) -> list[Member]:
         """By sample name, or else by file name. Only joined archives have several of one name."""
-        frames = (part.member_frame(number) for part in self.parts for number in range(len(part.streams[MEMBERS])))
+        frames = (frame for part in self.parts for frame in part.members.frames())
         found = [member for frame in frames for member in frame.named(name)]
         return [member for member in found if member.sample == name] or found
 
@@ -122,70 +126,69 @@ class Store:
             selected += found
         return selected or self.members
 
+    def read_at(self, member: Member, offset: int, size: int) -> bytes:
+        """So many bytes of a member's text, or fewer at its end. Every frame that they come from is checked."""
+        if offset < 0 or size < 0:
+            raise ValueError("an offset or a size cannot be negative")
+        stored, end = member.stored, min(offset + size, member.size)
+        if member.is_read_set:
+            return self.read_set(member).text_between(offset, end)
+        return self.parts[stored.part].text.read(stored.text_start + offset, stored.text_start + end)
+
+    def check_text(self, member: Member, size: int, checksum: int) -> None:
+        """For those who have read all of a member's text."""
+        if not member.stored.is_listed:
+            raise self.damage("its entry in the list of members is missing")
+        if (size, checksum) != (member.size, member.checksum):
+            raise self.damage(f"the text of {member.sample} fails its checksum")
+
+    def read_set(self, member: Member) -> ReadSet:
+        from rlzarc.read.read_sets import ReadSet
+
+        return ReadSet(self.part_of(member), member)
+
+    def records_in(self, member: Member, first: int, end: int) -> Iterator[Record]:
+        """A range of a FASTA member's records, by their numbers in it."""
+        origin = member.stored.record_start
+        return records_between(self.part_of(member), origin + first, origin + min(end, member.records))
+
     def records_of(self, member: Member) -> Iterator[Record]:
         if member.is_read_set:
-            from rlzarc.read.read_sets import ReadSet
-
-            return ReadSet(self.part_of(member), member).records()
-        if cause := member._why_no_records():
+            return self.read_set(member).records()
+        if cause := why_no_records(member):
             warn(f"{self.name}: {cause}")
-        return records_between(self.part_of(member), member._record_start, member._record_start + member.records)
+        return self.records_in(member, 0, member.records)
 
     def find(self, name: str, members: list[Member] | None = None) -> Iterator[Record]:
         """The records of a name, in order, but reads last: finding those means decoding all their names."""
         wanted = os.fsencode(name)
         if members is None:
             found = (
-                record for part in self.parts for record in find_records(part, wanted, 0, part.streams[TEXT].total(1))
+                record
+                for part in self.parts
+                for record in find_records(part, wanted, 0, part.streams[TEXT].records.total)
             )
             if self._is_reordered:
-                ranks = {member._number: rank for rank, member in enumerate(self.members)}
-                yield from sorted(found, key=lambda record: ranks[record.member._number])
+                ranks = {member.stored.number: rank for rank, member in enumerate(self.members)}
+                yield from sorted(found, key=lambda record: ranks[record.member.stored.number])
             else:
                 yield from found
-            members = self.members if any(part.streams[READ_NAMES] for part in self.parts) else []
+            members = self.members if any(part.has_reads for part in self.parts) else []
         else:
             for member in members:
                 if not member.is_read_set:
-                    first = member._record_start
-                    yield from find_records(self.parts[member._part], wanted, first, first + member.records)
+                    first = member.stored.record_start
+                    yield from find_records(self.parts[member.stored.part], wanted, first, first + member.records)
         for member in members:
             if member.is_read_set:
-                from rlzarc.read.read_sets import ReadSet
-
-                yield from ReadSet(self.part_of(member), member).find(wanted)
+                yield from self.read_set(member).find(wanted)
 
 
 def _reorder(members: list[Member], part: Part, number: int) -> None:
     stream = part.streams[ORDER]
-    count = stream.extent(number)[1]
-    table = read_table(read_bundle(stream.payload(number), 1, 8 * (len(members) + 1))[0])
-    end = part.first_member + table[0] if len(table) == count + 1 else -1
+    count = stream.members.count(number)
+    table = stream.decode(number, lambda payload: read_table(read_bundle(payload, 1, 8 * (len(members) + 1))[0]))
+    end = part.members.start + table[0] if len(table) == count + 1 else -1
     if not count <= end <= len(members) or sorted(table[1:]) != list(range(count)):
-        raise DamagedArchiveError("the order of the members is invalid")
+        raise stream.damage(number, "the order of the members is invalid")
     members[end - count : end] = [members[end - count + index] for index in table[1:]]
-
-
-def read_store(source: Source, reference: str | os.PathLike[str] | None = None) -> Store:
-    may_have_name = None
-    if source.is_remote:
-        from rlzarc.format.catalog import CataloguedSource
-
-        source = catalogued = CataloguedSource(source)
-        may_have_name = catalogued.may_have_name
-    store = Store(source, reference)
-    with store.blame:
-        store.segments = find_segments(source)
-        for segment in store.segments:
-            store.add_segment(segment.read_directory(source), segment.continues_part)
-        for part in store.parts:
-            part.check_totals()
-            part.may_have_name = may_have_name
-    return store
-
-
-def open_store(location: Location, reference: str | os.PathLike[str] | None = None, *, quiet: bool = False) -> Store:
-    store = read_store(open_source(location), reference)
-    if store.unfinished_size and not quiet:
-        warn(f"{store.name}: ignoring an unfinished append; all that was stored before it is intact")
-    return store

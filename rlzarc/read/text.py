@@ -2,81 +2,173 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import groupby
+
 from isal.isal_zlib import crc32, crc32_combine
 
-from rlzarc.errors import DamagedArchiveError
-from rlzarc.format.constants import FACTORS, SECOND_MATE
-from rlzarc.read.ahead import ReadAhead
-from rlzarc.system.workers import Workers, finished
+from rlzarc.errors import RlzarcError
+from rlzarc.format.constants import SECOND_MATE
+from rlzarc.format.member import Member
+from rlzarc.read.layout import TEXT_STEP
+from rlzarc.read.part import Part
+from rlzarc.read.read_sets import KeptBlocks
+from rlzarc.read.store import Store
+from rlzarc.system.workers import Workers
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
-    from concurrent.futures import Future
+_WARMING_STEP = 1 << 22
+# New sequence is resolved ahead of a request that is at least this share of it, and not small.
+_WARMING_SHARE, _LEAST_WARMED = 1 / 4, 1 << 24
 
-    from rlzarc._native.kernels import BaseReader
-    from rlzarc.format.member import Member
-    from rlzarc.read.read_sets import KeptBlocks
-    from rlzarc.read.store import Store
-
-# A smaller step is done sooner than handed to another thread.
-_SMALL_STEP = 1 << 17
+# A member's place in the request; a step of its text or what went wrong there; and the step's checksum.
+_Step = tuple[int, bytes | RlzarcError, int]
+_Job = Callable[[], list[_Step]]
+# A member's place in the request, and a range of its part's text.
+_Share = tuple[int, int, int]
 
 
-def _with_checksum(make: Callable[[], bytes]) -> tuple[bytes, int]:
-    step = make()
-    return step, crc32(step)
+def _step(place: int, make: Callable[[], bytes]) -> list[_Step]:
+    try:
+        text = make()
+    except RlzarcError as error:
+        return [(place, error, 0)]
+    return [(place, text, crc32(text))]
+
+
+def _neighbours(part: Part, shares: list[_Share]) -> list[_Step]:
+    """Small members are rendered together, since a job has a cost of its own."""
+    origin = shares[0][1]
+    try:
+        text = part.text.read(origin, shares[-1][2], True)
+    except RlzarcError:
+        return [step for place, start, end in shares for step in _step(place, partial(part.text.read, start, end))]
+    return [(place, step := text[start - origin : end - origin], crc32(step)) for place, start, end in shares]
+
+
+def _warm(part: Part, start: int, end: int) -> list[_Step]:
+    try:
+        part.bases.read(start, end - start, True)
+    except RlzarcError:
+        return []  # A member meets the fault itself, if it needs those bases.
+    return []
+
+
+def _failed(place: int, error: RlzarcError) -> list[_Step]:
+    return [(place, error, 0)]
+
+
+class _Plan:
+    """The jobs for a list of members, in order. Each does all the work for a step of text, so all threads are busy."""
+
+    def __init__(self, store: Store, members: Sequence[Member], kept: KeptBlocks | None) -> None:
+        self._store, self._members, self._kept = store, members, kept
+        self.wanted = 0  # Members before this place have been given up.
+
+    def jobs(self) -> Iterator[_Job]:
+        def key(place: int) -> tuple[Part, bool]:
+            return self._store.part_of(self._members[place]), self._members[place].is_read_set
+
+        for (part, are_reads), group in groupby(range(len(self._members)), key):
+            places = list(group)
+            yield from self._read_jobs(places) if are_reads else self._text_jobs(part, places)
+
+    def _read_jobs(self, places: list[int]) -> Iterator[_Job]:
+        for place in places:
+            member = self._members[place]
+            if self._kept and member.stored.mate != SECOND_MATE:
+                self._kept.clear()
+            try:
+                for _, make in self._store.read_set(member).text_jobs(0, self._kept):
+                    if place < self.wanted:
+                        break
+                    yield partial(_step, place, make)
+            except RlzarcError as error:
+                yield partial(_failed, place, error)
+
+    def _text_jobs(self, part: Part, places: list[int]) -> Iterator[_Job]:
+        size = sum(self._members[place].size for place in places)
+        cold = part.bases.costly_ranges() if size >= _LEAST_WARMED else []
+        shares: list[_Share] = []
+        reached = -1
+        for place in places:
+            member = self._members[place]
+            start, end = member.stored.text_start, member.stored.text_start + member.size
+            if start != reached and shares:
+                yield partial(_neighbours, part, shares)
+                shares = []
+            if start != reached and cold:
+                yield from _warming_jobs(part, cold, member, size)
+            while start < end and place >= self.wanted:
+                limit = (shares[0][1] if shares else start) + TEXT_STEP
+                shares.append((place, start, start := min(end, limit)))
+                if start == limit:
+                    yield partial(_neighbours, part, shares)
+                    shares = []
+            reached = start
+        if shares:
+            yield partial(_neighbours, part, shares)
+
+
+def _warming_jobs(part: Part, cold: list[range], member: Member, size: int) -> Iterator[_Job]:
+    """Brings the new sequence that lies before a member into the window, and takes it off the list."""
+    try:
+        residues = next(part.text.residues_between(member.stored.text_start, member.stored.text_start + member.size))
+        frame, low, _ = next(part.residues.shares(residues.start, residues.start + 1))
+    except (RlzarcError, StopIteration):
+        return
+    first = frame.bases(low, low).start
+    earlier = [range(bases.start, min(bases.stop, first)) for bases in cold if bases.start < first]
+    if size >= _WARMING_SHARE * sum(map(len, earlier)):
+        del cold[: len(earlier)]
+        for bases in earlier:
+            for start in bases[::_WARMING_STEP]:
+                yield partial(_warm, part, start, min(start + _WARMING_STEP, bases.stop))
 
 
 class TextDecoder:
-    """Decodes members one after another. It is fastest when they come in the order they were packed."""
+    """It is fastest when members come in the order in which they were packed."""
 
-    def __init__(self, store: Store, workers: Workers, *, selective: bool = False) -> None:
-        self._store, self._workers, self._selective = store, workers, selective
-        self._reader: tuple[int, BaseReader | ReadAhead] | None = None
+    def __init__(self, store: Store, workers: Workers) -> None:
+        self._store, self._workers = store, workers
         self._kept: KeptBlocks = {}
 
-    def text(self, member: Member, start: int = 0) -> Iterator[bytes]:
-        """From an offset on. Frames are always checked; the text's own checksum needs all of it."""
-        size = checksum = 0
-        with self._store.blame:
-            for step, its_checksum in self._workers.in_order(map(self._start, self._jobs(member, start))):
+    def text(self, member: Member) -> Iterator[bytes]:
+        """Several of these may be read side by side."""
+        for _, text in self.texts([member]):
+            yield from text
+
+    def texts(self, members: Sequence[Member]) -> Iterator[tuple[Member, Iterator[bytes]]]:
+        """Each member with its text, which is to be read before the next is taken. Damage in one spares the others."""
+        plan = _Plan(self._store, members, self._kept)
+        steps = (step for done in self._workers.in_order(map(self._workers.submit, plan.jobs())) for step in done)
+        held: list[_Step] = []
+
+        def text(place: int, member: Member) -> Iterator[bytes]:
+            size = checksum = 0
+            while found := held.pop() if held else next(steps, None):
+                its_place, step, its_checksum = found
+                if its_place > place:
+                    held.append(found)
+                    break
+                if its_place < place:
+                    continue
+                if isinstance(step, RlzarcError):
+                    raise step
                 size += len(step)
                 checksum = crc32_combine(checksum, its_checksum, len(step))
                 yield step
-            if not member._is_listed:
-                raise DamagedArchiveError("its entry in the list of members is missing")
-            if not start and (size, checksum) != (member.size, member.checksum):
-                raise DamagedArchiveError(f"the text of {member.sample} fails its checksum")
+            self._store.check_text(member, size, checksum)
 
-    def _start(self, job: tuple[int, Callable[[], bytes]]) -> Future[tuple[bytes, int]]:
-        size, make = job
-        return finished(_with_checksum(make)) if size < _SMALL_STEP else self._workers.submit(_with_checksum, make)
-
-    def _jobs(self, member: Member, start: int) -> Iterator[tuple[int, Callable[[], bytes]]]:
-        """The size and the maker of each step of a member's text, from an offset on."""
-        part = self._store.part_of(member)
-        if member._mate != SECOND_MATE:
-            self._kept = {}
-        if member.is_read_set:
-            from rlzarc.read.read_sets import ReadSet
-
-            return ReadSet(part, member).text_jobs(start, None if self._selective else self._kept)
-        if self._reader is None or self._reader[0] != part.number:
-            self._reader = None  # Free the old window first.
-            from_start = member._text_start == 0 and not self._selective
-            reader = part.new_reader(streaming=True, from_start=from_start)
-            is_helped = self._workers.threads > 1 and not self._selective
-            self._reader = part.number, ReadAhead(reader, part.streams[FACTORS], self._workers) if is_helped else reader
-        return part.text_jobs(self._reader[1], member._text_start + start, member._text_start + member.size)
+        for place, member in enumerate(members):
+            plan.wanted = place
+            yield member, text(place, member)
 
 
 def texts(store: Store, members: Sequence[Member], threads: int | None) -> Iterator[tuple[Member, Iterator[bytes]]]:
-    """Each member with its text, which is to be read before the next is taken."""
+    """As `TextDecoder.texts`, on threads of its own."""
     with Workers(threads) as workers:
-        decoder = TextDecoder(store, workers, selective=members is not store.members)
-        for member in members:
-            yield member, decoder.text(member)
+        yield from TextDecoder(store, workers).texts(members)
 
 
 class TextReader:

@@ -6,10 +6,9 @@ from functools import partial
 
 from rlzarc.errors import InputError
 from rlzarc.format.constants import FIRST_MATE, SECOND_MATE, UNPAIRED
-from rlzarc.format.member import Member
+from rlzarc.format.member import Member, why_no_records
 from rlzarc.read.read_block import ReadBlock
 from rlzarc.read.read_sets import ReadSet
-from rlzarc.read.records import records_between
 from rlzarc.read.store import Store
 from rlzarc.system.workers import Workers
 
@@ -26,13 +25,13 @@ def record_text(
     fasta: bool = False,
 ) -> Iterator[bytes]:
     """`numbers` count from 0 in each member; with `interleave`, they count pairs."""
-    with Workers(threads) as workers, store.blame:
+    with Workers(threads) as workers:
         groups = _pairs(store, members) if interleave else [[member] for member in members]
         for group in groups:
             if not group[0].is_read_set:
                 yield from _fasta_records(store, group[0], numbers)
                 continue
-            sets = [ReadSet(store.part_of(member), member) for member in group]
+            sets = [store.read_set(member) for member in group]
             scale = 2 if interleave and len(sets) == 1 else 1
             shares = sets[0].read_shares(
                 scale * numbers.start, None if numbers.stop == EVERYTHING.stop else scale * numbers.stop
@@ -60,16 +59,18 @@ def _render(
 
 
 def _pairs(store: Store, members: Sequence[Member]) -> list[list[Member]]:
-    by_number = {member._number: member for member in store.members}
+    by_number = {member.stored.number: member for member in store.members}
     groups: dict[int, list[Member]] = {}
     for member in members:
         if not member.is_read_set:
             raise InputError(f"{store.name}: {member.name} is not a read set; name the samples to interleave")
-        first = member._number - (member._mate == SECOND_MATE)
+        first = member.stored.number - (member.stored.mate == SECOND_MATE)
         group = (
-            [member] if member._mate == UNPAIRED else [by_number.get(first, member), by_number.get(first + 1, member)]
+            [member]
+            if member.stored.mate == UNPAIRED
+            else [by_number.get(first, member), by_number.get(first + 1, member)]
         )
-        if len(group) == 2 and [mate._mate for mate in group] != [FIRST_MATE, SECOND_MATE]:
+        if len(group) == 2 and [mate.stored.mate for mate in group] != [FIRST_MATE, SECOND_MATE]:
             raise InputError(f"{store.name}: the mate of {member.name} is missing")
         if group[0].records != group[-1].records:
             counts = " and ".join(f"{mate.name} has {mate.records:,}" for mate in group)
@@ -80,22 +81,18 @@ def _pairs(store: Store, members: Sequence[Member]) -> list[list[Member]]:
 
 def record_bounds(store: Store, member: Member, numbers: range) -> Iterator[int]:
     """The text offset of each of a range of a FASTA member's headers, and then of the end of the last record."""
-    first, end = member._record_start + numbers.start, member._record_start + member.records
-    if first < end:
-        stop = member._record_start + numbers.stop
-        yield from (
-            record.header_offset for record in records_between(store.part_of(member), first, min(stop + 1, end))
-        )
-        if stop >= end:
-            yield member._text_start + member.size
+    if numbers.start < member.records:
+        yield from (record.header_offset for record in store.records_in(member, numbers.start, numbers.stop + 1))
+        if numbers.stop >= member.records:
+            yield member.stored.text_start + member.size
 
 
 def _fasta_records(store: Store, member: Member, numbers: range) -> Iterator[bytes]:
-    if cause := member._why_no_records():
+    if cause := why_no_records(member):
         raise InputError(f"{store.name}: {cause}")
     if bounds := list(record_bounds(store, member, numbers)):
-        part, last = store.part_of(member), b"\n"
-        for _, make in part.text_jobs(part.new_reader(streaming=True), bounds[0], bounds[-1]):
-            yield (last := make())
+        last = b"\n"
+        for step in store.part_of(member).text.steps(bounds[0], bounds[-1]):
+            yield (last := step)
         if not last.endswith(b"\n"):
             yield b"\n"

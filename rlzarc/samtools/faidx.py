@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Iterator
 
 from rlzarc._native.kernels import wrap_lines
 from rlzarc.errors import InputError
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from rlzarc.read.lookup import Lookup
-    from rlzarc.read.records import Record
+from rlzarc.read.lookup import Lookup
+from rlzarc.read.records import Record
 
 COMPLEMENT = bytes.maketrans(b"ACGTURYKMBVDHacgturykmbvdh", b"TGCAAYRMKVBHDtgcaayrmkvbhd")
 _STEP = 1 << 22

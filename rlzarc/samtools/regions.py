@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import TypeVar
+from collections.abc import Callable
 
-    Found = TypeVar("Found")
+from rlzarc.hints import TypeVar
+
+Found = TypeVar("Found")
 
 TO_THE_END = (1 << 63) - 1
 _DIGITS = "0123456789"

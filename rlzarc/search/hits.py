@@ -64,19 +64,20 @@ def _listed(batches: Iterable[_Found], lengths: Sequence[int]) -> Iterator[Hit]:
 
 
 def _search(store: Store, members: Sequence[Member], patterns: Patterns) -> Iterator[_Found]:
-    stored = sorted({member._number: member for member in members}.values(), key=lambda member: member._number)
-    with store.blame:
-        for part, group in groupby(stored, store.part_of):
-            chosen, search = list(group), None
-            texts = [member for member in chosen if not member.is_read_set]
-            for member in chosen:
-                if member.is_read_set:
-                    yield from _search_reads(store, member, patterns)
-                    continue
-                if not search:
-                    share = sum(text.size for text in texts) / (1 + texts[-1]._text_start + texts[-1].size)
-                    search = PartSearch(part, patterns, share >= _LEAST_THOROUGH_SHARE)
-                yield from _search_records(store, member, search)
+    stored = sorted(
+        {member.stored.number: member for member in members}.values(), key=lambda member: member.stored.number
+    )
+    for part, group in groupby(stored, store.part_of):
+        chosen, search = list(group), None
+        texts = [member for member in chosen if not member.is_read_set]
+        for member in chosen:
+            if member.is_read_set:
+                yield from _search_reads(store, member, patterns)
+                continue
+            if not search:
+                share = sum(text.size for text in texts) / (1 + texts[-1].stored.text_start + texts[-1].size)
+                search = PartSearch(part, patterns, share >= _LEAST_THOROUGH_SHARE)
+            yield from _search_records(store, member, search)
 
 
 def _search_records(store: Store, member: Member, search: PartSearch) -> Iterator[_Found]:
@@ -88,9 +89,7 @@ def _search_records(store: Store, member: Member, search: PartSearch) -> Iterato
 
 
 def _search_reads(store: Store, member: Member, patterns: Patterns) -> Iterator[_Found]:
-    from rlzarc.read.read_sets import ReadSet
-
-    reads = ReadSet(store.part_of(member), member)
+    reads = store.read_set(member)
     for number in reads.blocks:
         columns = reads.columns(number, with_qualities=False)
         if columns.broken:

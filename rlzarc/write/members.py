@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from rlzarc.format.bundles import build_bundle, build_table
 from rlzarc.format.constants import MEMBERS, ORDER
-from rlzarc.format.member import Member
+from rlzarc.format.member import Member, table_row
 from rlzarc.format.writer import SegmentWriter
 
 _FRAME_MEMBERS = 1024
@@ -24,7 +24,7 @@ class MemberWriter:
     def flush(self) -> None:
         members, self._members = self._members, []
         if members:
-            columns = zip(*(member._columns() for member in members), strict=True)
+            columns = zip(*(table_row(member) for member in members), strict=True)
             table = build_table([value for column in columns for value in column])
             names = b"".join(os.fsencode(f"{member.name}\0{member.sample}\0") for member in members)
             texts = [member for member in members if not member.is_read_set]

@@ -6,13 +6,12 @@ from contextlib import ExitStack
 from typing import NamedTuple, Protocol
 
 from rlzarc.errors import InputError
-from rlzarc.format.constants import FACTORS
 from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io import alignments
 from rlzarc.io.inputs import Input, Readable
+from rlzarc.read.external import ExternalReference, reference_bases
 from rlzarc.read.part import Part
-from rlzarc.read.reference_bases import ExternalReference, reference_bases
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
 from rlzarc.write.members import write_order
@@ -96,7 +95,7 @@ class Packer:
         self.members: list[Member] = []
         self._finished_size = 0
         self._external = None if options.embed or not options.reference else ExternalReference(options.reference)
-        if earlier and earlier.base_count > options.settings.window:
+        if earlier and earlier.bases.count > options.settings.window:
             earlier = None
         self.part = self._begin_part(earlier, pending)
 
@@ -180,10 +179,6 @@ class Packer:
 
 
 def _replay(earlier: Part, part: PartWriter) -> None:
-    reader, factors = earlier.new_reader(streaming=True, from_start=True), earlier.streams[FACTORS]
-    for number in range(len(factors)):
-        start, count = factors.extent(number)
-        for at in range(start, start + count, _REPLAY_STEP):
-            step = min(_REPLAY_STEP, start + count - at)
-            literals = factors.extent(number, 1)[1] * step // count
-            part.bases.replay(reader.read(at, step), step, reader.factors(at, at + step), literals)
+    bases = earlier.bases
+    for start, end, literals in bases.steps(_REPLAY_STEP):
+        part.bases.replay(bases.read(start, end - start, True), end - start, bases.factors(start, end), literals)

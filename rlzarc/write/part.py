@@ -7,7 +7,7 @@ from concurrent.futures import Future
 
 from rlzarc._native.kernels import ScannedPiece
 from rlzarc.errors import RlzarcWarning
-from rlzarc.format.bundles import build_bundle, build_table, read_bundle
+from rlzarc.format.bundles import build_bundle, read_bundle
 from rlzarc.format.constants import (
     EXTERNAL,
     EXTERNAL_POOL,
@@ -16,13 +16,10 @@ from rlzarc.format.constants import (
     MEMBER_READS,
     MEMBER_TEXT,
     MEMBER_UTF16,
-    MEMBERS,
-    ORDER,
     POOL,
     READ_BASES,
     READ_NAMES,
     READ_QUALITIES,
-    RESIDUES,
     SECOND_MATE,
     TEXT,
     UNPAIRED,
@@ -31,8 +28,7 @@ from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io.inputs import Input
 from rlzarc.io.pieces import cut_pieces, is_wide_text
-from rlzarc.read.part import Part
-from rlzarc.read.reference_bases import ExternalReference
+from rlzarc.read.external import ExternalReference
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
 from rlzarc.write.members import MemberWriter
@@ -112,7 +108,7 @@ class PartWriter:
             self.segment.add(READ_QUALITIES, [1], block.qualities)
             for member, count in zip(members, block.read_counts, strict=True):
                 member.records += count
-                member._blocks += 1
+                member.stored.blocks += 1
         for member, source in zip(members, sources, strict=True):
             _describe(member, source)
             self._members.add(member)
@@ -130,21 +126,11 @@ class PartWriter:
         self._waiting.append((member, source.name))
         return member
 
-    def copy_upper_layers(self, part: Part, moved: int) -> None:
-        """Takes over the members of a part whose bases have been added here, `moved` places further on."""
-        for kind in (RESIDUES, TEXT, MEMBERS, ORDER):
-            stream = part.streams[kind]
-            for number in range(len(stream)):
-                payload = stream.payload(number)
-                if kind == RESIDUES:
-                    frame, (_, *streams) = part.residue_frame(number), read_bundle(payload, 6)
-                    place = build_table([frame.base_start + moved, frame.base_count])
-                    payload = build_bundle([place, *streams], self._settings.level.zstd)
-                elif kind == TEXT:
-                    self._text.note_names(part.layout(number).streams)
-                self.segment.add(
-                    kind, [stream.extent(number, index)[1] for index in range(len(stream.bounds))], payload
-                )
+    def add_frame(self, kind: int, counts: Sequence[int], payload: bytes) -> None:
+        """Takes over a frame of the layers above the bases, as another part has it."""
+        if kind == TEXT:
+            self._text.note_names(read_bundle(payload, 4))
+        self.segment.add(kind, counts, payload)
 
     def drain(self) -> None:
         while self._waiting:
@@ -173,7 +159,7 @@ class PartWriter:
 
     def _end_member(self, member: Member, origin: str) -> None:
         self._members.add(member)
-        if member._kind == MEMBER_UTF16:
+        if member.stored.kind == MEMBER_UTF16:
             cause = "the text is UTF-16 or UTF-32 (convert it with iconv)"
         elif member.size and not member.records:
             cause = "there are no FASTA or FASTQ records in it"

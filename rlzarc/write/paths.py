@@ -8,8 +8,9 @@ path compares the bases, and codes the differences.
 import numpy
 from numpy.typing import NDArray
 
+from rlzarc.read.factors import FACTOR
+
 Numbers = NDArray[numpy.int64]
-FACTOR = numpy.dtype([("source", "<i8"), ("length", "<u4"), ("is_copy", "<u2"), ("change", "<u2")])
 
 
 def make_path(starts: Numbers, diagonals: Numbers, is_copy: Numbers | NDArray[numpy.bool_]) -> Numbers:

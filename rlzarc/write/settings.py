@@ -1,16 +1,15 @@
 """What each level means, and how a memory cap is shared out."""
 
-import os
-import re
 from typing import NamedTuple
 
 from rlzarc.errors import InputError
+from rlzarc.system.limits import available_memory
+from rlzarc.system.sizes import parse_size
 
 DEFAULT_LEVEL = 6
 SMALLEST_MEMORY = 128 << 20
 _LARGEST_DEFAULT_MEMORY = 8 << 30
 _FIXED_MEMORY = 80 << 20  # The interpreter, its libraries, and the text in flight.
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 class Level(NamedTuple):
@@ -42,24 +41,8 @@ LEVELS = {
 }
 
 
-def parse_size(text: str) -> int:
-    """Bytes from `500M`, `1.5g` or `8GiB`, in powers of 1024."""
-    match = re.fullmatch(r"\s*(\d+(?:\.\d*)?)\s*(?:([kmgt])i?)?b?\s*", text, re.IGNORECASE)
-    if not match:
-        raise InputError(f"{text!r} is not a size; write it as 500M or 8G")
-    return int(float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower()))
-
-
 def default_memory() -> int:
-    """Half of what the machine or the cgroup allows."""
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    for path in _CGROUP_LIMITS:
-        try:
-            with open(path) as limit:
-                limits.append(int(limit.read()))
-        except (OSError, ValueError):  # No such controller, or "max".
-            continue
-    return max(SMALLEST_MEMORY, min(_LARGEST_DEFAULT_MEMORY, min(limits) // 2))
+    return max(SMALLEST_MEMORY, min(_LARGEST_DEFAULT_MEMORY, available_memory() // 2))
 
 
 class Settings:

@@ -4,8 +4,8 @@ import pytest
 
 import rlzarc
 from rlzarc.cli import main
-from rlzarc.compare.costs import SHARED, sample_costs
-from rlzarc.read.store import open_store
+from rlzarc.read.costs import SHARED, sample_costs
+from rlzarc.read.opening import open_store
 from strains import write_fasta, write_strains
 
 

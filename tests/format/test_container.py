@@ -7,7 +7,7 @@ from rlzarc.format import structures
 from rlzarc.format.bundles import build_bundle, build_table, read_bundle, read_table
 from rlzarc.format.frames import read_frame
 from rlzarc.format.segments import HEADER, TRAILER, find_segments
-from rlzarc.io.sources import open_source
+from rlzarc.io.locations import open_source
 from sequences import decorate, fasta, mutate, random_bases, read_pairs
 
 GENOME = random_bases(500)

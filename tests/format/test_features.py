@@ -5,7 +5,7 @@ import pytest
 from rlzarc.format import segments, structures, writer
 from rlzarc.format.constants import POOL
 from rlzarc.format.writer import Coded, SegmentWriter
-from rlzarc.io.sources import open_source
+from rlzarc.io.locations import open_source
 
 FEATURE = 1 << 20
 

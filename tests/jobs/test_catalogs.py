@@ -7,8 +7,8 @@ import pytest
 
 import rlzarc
 from rlzarc.format.catalog import catalog_places, chain_of_catalogs
-from rlzarc.jobs import catalogs
-from rlzarc.read.store import open_store
+from rlzarc.read import catalogs
+from rlzarc.read.opening import open_store
 from sequences import fasta
 from spec.decoder.archive import decode
 

@@ -51,7 +51,7 @@ def test_an_intact_archive_salvages_cleanly(run, streams):
 
 def test_damage_is_named_and_the_rest_is_recovered(run, streams):
     pool = streams[constants.POOL]
-    number = pool.find(36_000 + 12_000 + 6000)
+    number = pool.literals.find(36_000 + 12_000 + 6000)
     flip("all.rlz", pool.offsets[number] + 50)
 
     verdict = run("verify", "all.rlz")
@@ -59,7 +59,7 @@ def test_damage_is_named_and_the_rest_is_recovered(run, streams):
     lost = re.findall(r"^g1\t(g1c\d):(\d+)-(\d+)$", verdict.out.decode(), re.MULTILINE)
     lost_bases = sum(int(last) - int(first) + 1 for _, first, last in lost)
     assert "g1c1" in [name for name, _, _ in lost]
-    assert 0 <= lost_bases - pool.extent(number)[1] <= 512
+    assert 0 <= lost_bases - pool.literals.count(number) <= 512
 
     result = run("unpack", "--salvage", "-d", "out", "all.rlz")
     assert result.failed_with("5 samples restored exactly, 1 in part")
@@ -107,7 +107,7 @@ def test_reads_are_lost_a_block_at_a_time(run, small_frames, mates, kind):
 @pytest.mark.parametrize("threads", [1, 4])
 def test_a_sample_is_not_failed_by_damage_just_after_it(run, streams, threads):
     pool = streams[constants.POOL]
-    flip("all.rlz", pool.offsets[pool.find(36_000) + 1] + 50)
+    flip("all.rlz", pool.offsets[pool.literals.find(36_000) + 1] + 50)
     result = run("cat", "-@", threads, "all.rlz")
     assert result.failed_with("all.rlz", "checksum")
     assert result.out.startswith(fasta(UNRELATED["g0"]))

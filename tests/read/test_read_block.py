@@ -48,7 +48,7 @@ def test_payloads_are_fetched_only_when_needed(packed: Packed) -> None:
         fetched.append(stream)
         return bytes(getattr(encoded, stream))
 
-    payloads = (lambda: fetch("names"), lambda: fetch("bases"), lambda: fetch("qualities"))
+    payloads = [lambda use, stream=stream: use(fetch(stream)) for stream in ("names", "bases", "qualities")]
     block = ReadBlock(*payloads, encoded.read_counts, encoded.text_sizes, packed.reference.source())
     block.headers(0), block.places(1), block.broken_places(0)
     assert fetched == ["names"]

@@ -28,26 +28,7 @@ cdef extern from "rlz/parse.h" nogil:
     rlz_status rlz_factors_encode(const rlz_factor *factors, size_t count, uint64_t start, unsigned block_factors, rlz_buffer *out)
     rlz_status rlz_depths_add(uint8_t *depths, size_t size, const rlz_factor *factors, size_t count, uint64_t start)
 
-cdef extern from "rlz/reader.h" nogil:
-    ctypedef struct rlz_cached_stream:
-        const uint64_t *bounds
-        size_t frame_count
-    ctypedef struct rlz_frame_cache:
-        rlz_status (*load)(void *owner, unsigned stream, size_t number, rlz_buffer *out) noexcept nogil
-        void *owner
-        const uint64_t *literal_bounds
-        size_t budget
-        rlz_cached_stream streams[2]
-    ctypedef struct rlz_base_reader:
-        rlz_frame_cache cache
-        uint8_t *window
-        uint64_t window_size
-    rlz_status rlz_cache_fill(rlz_frame_cache *cache, size_t number)
-    void rlz_cache_take(rlz_frame_cache *cache, rlz_frame_cache *other)
-    rlz_status rlz_reader_open(rlz_base_reader *reader, uint64_t window_size)
-    void rlz_reader_close(rlz_base_reader *reader)
-    rlz_status rlz_reader_read(void *reader, uint64_t start, uint64_t count, uint8_t *packed) noexcept
-    rlz_status rlz_reader_factors(rlz_base_reader *reader, uint64_t start, uint64_t end, rlz_buffer *factors)
+cdef extern from "rlz/pool.h" nogil:
     rlz_status rlz_pool_encode(const uint8_t *packed, uint64_t count, rlz_buffer *out)
 
 cdef extern from "rlz/sketch.h" nogil:
@@ -178,72 +159,3 @@ def add_depths(uint8_t[::1] depths, const uint8_t[::1] factors, uint64_t start):
         code = rlz_depths_add(<uint8_t *> address(depths), depths.shape[0], <rlz_factor *> address(factors),
                           factors.shape[0] // sizeof(rlz_factor), start)
     check(code)
-
-
-cdef rlz_status load_frame(void *owner, unsigned stream, size_t number, rlz_buffer *out) noexcept with gil:
-    cdef BaseReader reader = <BaseReader> owner
-    cdef const uint8_t[::1] payload
-    try:
-        payload = reader.loaders[stream](number)
-    except BaseException as error:
-        reader.failure = error
-        return RLZ_CALLBACK_FAILED
-    rlz_buffer_put(out, address(payload), payload.shape[0])
-    return RLZ_OK
-
-
-cdef class BaseReader(BaseSource):
-    cdef rlz_base_reader reader
-    cdef tuple loaders
-    cdef const uint64_t[::1] base_bounds, literal_bounds, pool_bounds
-
-    def __cinit__(self, base_bounds, literal_bounds, pool_bounds, load_factors, load_pool, size_t budget,
-                  uint64_t window):
-        self.base_bounds, self.literal_bounds, self.pool_bounds = base_bounds, literal_bounds, pool_bounds
-        if not 0 < len(base_bounds) == len(literal_bounds) or not len(pool_bounds):
-            raise ValueError("the bounds do not fit each other")
-        self.loaders = load_factors, load_pool
-        cdef rlz_frame_cache *cache = &self.reader.cache
-        cache.load, cache.owner, cache.budget = load_frame, <void *> self, budget
-        cache.literal_bounds = &self.literal_bounds[0]
-        cache.streams[0].bounds, cache.streams[0].frame_count = &self.base_bounds[0], len(base_bounds) - 1
-        cache.streams[1].bounds, cache.streams[1].frame_count = &self.pool_bounds[0], len(pool_bounds) - 1
-        self.source = rlz_base_source(rlz_reader_read, &self.reader, base_bounds[len(base_bounds) - 1])
-        check(rlz_reader_open(&self.reader, window))
-
-    def __dealloc__(self):
-        rlz_reader_close(&self.reader)
-
-    def read(self, uint64_t start, uint64_t count):
-        cdef bytes packed = blank_bytes(rlz_packed_size(count))
-        cdef uint8_t *out = inside(packed)
-        cdef rlz_status code
-        with nogil:
-            code = rlz_reader_read(&self.reader, start, count, out)
-        self.check(code)
-        return packed
-
-    def prepare(self, size_t number):
-        cdef BaseReader helper = BaseReader(self.base_bounds, self.literal_bounds, self.pool_bounds, *self.loaders,
-                                            self.reader.cache.budget, 0)
-        cdef rlz_status code
-        with nogil:
-            code = rlz_cache_fill(&helper.reader.cache, number)
-            if code == RLZ_OK and self.base_bounds[number + 1] <= self.reader.window_size:
-                rlz_populate(self.reader.window + self.base_bounds[number] // 4,
-                         (self.base_bounds[number + 1] - self.base_bounds[number]) // 4)
-        helper.check(code)
-        return helper
-
-    def take(self, BaseReader prepared not None):
-        if &prepared.base_bounds[0] != &self.base_bounds[0] or prepared is self:
-            raise ValueError("it was prepared for another reader")
-        rlz_cache_take(&self.reader.cache, &prepared.reader.cache)
-
-    def factors(self, uint64_t start, uint64_t end):
-        cdef Output listed = Output()
-        cdef rlz_status code
-        with nogil:
-            code = rlz_reader_factors(&self.reader, start, end, &listed.value)
-        self.check(code)
-        return listed.take()

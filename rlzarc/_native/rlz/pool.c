@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #define MAXIMUM_TABLES (1u << 2 * RLZ_MAXIMUM_POOL_CONTEXT)
-#define LANES 4
 
 static unsigned table_count(unsigned mode) { return 1u << 2 * (mode - 1); }
 static unsigned context_of(uint8_t previous, unsigned mode) { return previous >> (10 - 2 * mode); }
@@ -144,8 +143,8 @@ void rlz_pool_frame_close(rlz_pool_frame *frame) {
 /* Each byte waits for the one before it, so several pages side by side keep the processor busy. */
 RLZ_ALWAYS_INLINE rlz_status decode_pages(const rlz_pool_frame *frame, size_t first, unsigned lanes, size_t size,
                                           uint8_t *restrict packed) {
-    rlz_rans_decoder decoders[LANES];
-    uint8_t previous[LANES] = {0};
+    rlz_rans_decoder decoders[RLZ_POOL_LANES];
+    uint8_t previous[RLZ_POOL_LANES] = {0};
     const uint32_t *offsets = frame->offsets + first;
     const rlz_rans_table *tables = frame->tables;
     unsigned mode = frame->mode;
@@ -155,7 +154,7 @@ RLZ_ALWAYS_INLINE rlz_status decode_pages(const rlz_pool_frame *frame, size_t fi
 #pragma GCC unroll 4
         for (unsigned lane = 0; lane < lanes; lane++) {
             previous[lane] = (uint8_t)rlz_rans_get_byte(&decoders[lane], &tables[context_of(previous[lane], mode)]);
-            packed[(first + lane) * RLZ_POOL_PAGE_BYTES + index] = previous[lane];
+            packed[lane * RLZ_POOL_PAGE_BYTES + index] = previous[lane];
         }
     }
     for (unsigned lane = 0; lane < lanes; lane++)
@@ -164,14 +163,15 @@ RLZ_ALWAYS_INLINE rlz_status decode_pages(const rlz_pool_frame *frame, size_t fi
 }
 
 rlz_status rlz_pool_decode(const rlz_pool_frame *frame, size_t first, size_t count, uint8_t *packed) {
-    size_t start = first * RLZ_POOL_PAGE_BYTES, end = RLZ_MIN(frame->size, start + count * RLZ_POOL_PAGE_BYTES);
+    const size_t page = RLZ_POOL_PAGE_BYTES, group = RLZ_POOL_LANES * page;
+    size_t size = RLZ_MIN(frame->size - first * page, count * page), done = 0;
     if (!frame->mode) {
-        memcpy(packed + start, frame->data + start, end - start);
+        memcpy(packed, frame->data + first * page, size);
         return RLZ_OK;
     }
-    for (; start + LANES * RLZ_POOL_PAGE_BYTES <= end; start += LANES * RLZ_POOL_PAGE_BYTES)
-        RLZ_TRY(decode_pages(frame, start / RLZ_POOL_PAGE_BYTES, LANES, RLZ_POOL_PAGE_BYTES, packed));
-    for (; start < end; start += RLZ_POOL_PAGE_BYTES)
-        RLZ_TRY(decode_pages(frame, start / RLZ_POOL_PAGE_BYTES, 1, RLZ_MIN(RLZ_POOL_PAGE_BYTES, end - start), packed));
+    for (; done + group <= size; done += group)
+        RLZ_TRY(decode_pages(frame, first + done / page, RLZ_POOL_LANES, page, packed + done));
+    for (; done < size; done += page)
+        RLZ_TRY(decode_pages(frame, first + done / page, 1, RLZ_MIN(page, size - done), packed + done));
     return RLZ_OK;
 }

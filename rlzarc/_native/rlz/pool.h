@@ -8,6 +8,7 @@
 #define RLZ_POOL_PAGE_BYTES 1024
 #define RLZ_MAXIMUM_POOL_PAGES 1024
 #define RLZ_MAXIMUM_POOL_CONTEXT 2
+#define RLZ_POOL_LANES 4 /* The pages that decode side by side. */
 
 /* Mode 0 is stored. Mode m codes each byte given the m - 1 bases before it. */
 rlz_status rlz_pool_encode(const uint8_t *packed, uint64_t count, rlz_buffer *out);
@@ -24,7 +25,7 @@ typedef struct {
 rlz_status rlz_pool_frame_open(rlz_pool_frame *out, rlz_cursor payload, uint64_t count);
 void rlz_pool_frame_close(rlz_pool_frame *frame);
 
-/* Decodes `count` pages from `first` on, into their place in `packed`. */
+/* Decodes `count` pages from `first` on, to the front of `packed`. */
 rlz_status rlz_pool_decode(const rlz_pool_frame *frame, size_t first, size_t count, uint8_t *packed);
 
 #endif

@@ -1,61 +1,55 @@
 #include "rlz/reader.h"
 
-#define PREFETCH_SPANS 4
+/* Bases are resolved a page's worth at a time, which bounds the work in hand. */
+#define STEP RLZ_WINDOW_PAGE_BASES
+#define PREFETCH_TASKS 8
+#define FACTOR_BITS 16 /* About what one takes in an archive. */
 
 /* Fill `count` bases of the output from `target` on with the bases from `start` on, or their reverse complement. */
 typedef struct {
     uint64_t start;
-    uint32_t target, count;
-    uint16_t depth, reversed;
+    uint32_t target;
+    uint16_t count, reversed;
 } task;
 
-rlz_status rlz_reader_open(rlz_base_reader *reader, uint64_t window_size) {
-    reader->window_size = (window_size + RLZ_READER_STEP - 1) / RLZ_READER_STEP * RLZ_READER_STEP;
-    if (window_size && !(reader->window = rlz_large_allocate(reader->window_size / 4 + RLZ_PACKED_SLACK)))
-        return RLZ_NO_MEMORY;
-    return rlz_cache_open(&reader->cache);
-}
+/* Substitutions are XORs, which commute with each other and with complementing. So they gather in a plane
+ * of their own, and the copies under them can be resolved in any order, without recursion. */
+typedef struct {
+    uint8_t copied[STEP / 4 + RLZ_PACKED_SLACK], changes[STEP / 4];
+    uint64_t bits; /* Of the factors and literals met so far. */
+} planes;
 
 void rlz_reader_close(rlz_base_reader *reader) {
-    rlz_large_free(reader->window, reader->window_size / 4 + RLZ_PACKED_SLACK);
-    reader->window = NULL;
-    rlz_buffer_free(&reader->tasks);
-    rlz_cache_close(&reader->cache);
+    rlz_buffer_free(&reader->levels[0]);
+    rlz_buffer_free(&reader->levels[1]);
 }
 
-/* Takes the first `count` bases off a task, and returns where they go. */
-static inline uint32_t take_front(task *job, uint32_t count) {
+static inline rlz_status keep_to_limit(rlz_base_reader *reader) {
+    return rlz_cache_bytes(reader->cache) > reader->limit ? reader->make_room(reader->loader.owner) : RLZ_OK;
+}
+
+/* Takes the first `count` bases off a task, as a task of their own. */
+static inline task take_front(task *job, uint32_t count) {
+    task front = {job->start, job->reversed ? job->target + job->count - count : job->target, count, job->reversed};
     job->start += count;
     job->count -= count;
-    if (job->reversed) return job->target + job->count;
-    job->target += count;
-    return job->target - count;
+    job->target += job->reversed ? 0 : count;
+    return front;
 }
 
-static inline void copy_front(task *job, const uint8_t *from, uint64_t offset, uint32_t count, uint8_t *out) {
-    (job->reversed ? rlz_bases_copy_reversed : rlz_bases_copy)(out, take_front(job, count), from, offset, count);
+static inline void copy(task job, const uint8_t *from, uint64_t offset, planes *out) {
+    (job.reversed ? rlz_bases_copy_reversed : rlz_bases_copy)(out->copied, job.target, from, offset, job.count);
 }
 
-static rlz_status copy_literals(rlz_base_reader *reader, task job, uint8_t *out) {
+static rlz_status copy_literals(rlz_base_reader *reader, task job, bool in_order, planes *out) {
     while (job.count) {
         const uint8_t *packed;
         uint64_t count = job.count, offset;
-        RLZ_TRY(rlz_cache_literals(&reader->cache, job.start, &count, &packed, &offset));
-        copy_front(&job, packed, offset, (uint32_t)count, out);
+        RLZ_TRY(rlz_cache_literals(reader->cache, &reader->loader, job.start, in_order || count > STEP / 4, &count,
+                                   &packed, &offset));
+        copy(take_front(&job, (uint32_t)count), packed, offset, out);
     }
     return RLZ_OK;
-}
-
-static void copy_from_window(const rlz_base_reader *reader, task job, uint8_t *out) {
-    while (job.count) {
-        uint64_t offset = job.start < reader->window_size ? job.start : job.start % reader->window_size;
-        copy_front(&job, reader->window, offset, (uint32_t)RLZ_MIN(job.count, reader->window_size - offset), out);
-    }
-}
-
-static inline void prefetch_source(const rlz_base_reader *reader, const rlz_block_span *coming) {
-    uint64_t base = (uint64_t)(coming->source >= 0 ? coming->source : ~coming->source);
-    if (base < reader->window_size) __builtin_prefetch(reader->window + base / 4);
 }
 
 static const rlz_block_span *span_at(const rlz_factor_block *block, uint32_t offset) {
@@ -65,73 +59,121 @@ static const rlz_block_span *span_at(const rlz_factor_block *block, uint32_t off
     return found;
 }
 
-/* Substitutions are XORs, which commute with each other and with complementing. So they gather in a plane
- * of their own, and the copies under them can be resolved in any order, without recursion. */
-static rlz_status descend(rlz_base_reader *reader, task job, uint8_t *out) {
+/* The first of a span's changes at or after an offset. A long copy of a relative has hundreds. */
+static inline const uint32_t *change_at(const rlz_factor_block *block, const rlz_block_span *span, uint32_t offset) {
+    const uint32_t *found = block->changes + span->first_change;
+    unsigned left = offset > span->start ? span[1].first_change - span->first_change : 0;
+    for (; left > 1; left -= left / 2) found += found[left / 2] >> 2 < offset ? left / 2 : 0;
+    return found + (left && *found >> 2 < offset);
+}
+
+/* Writes a task's literals and substitutions, and lists its copies as the tasks of the next level. */
+static rlz_status descend(rlz_base_reader *reader, task job, bool in_order, planes *out, rlz_buffer *copies) {
     while (job.count) {
         const rlz_factor_block *block;
         uint64_t frame_start;
-        RLZ_TRY(rlz_cache_block(&reader->cache, job.start, &block, &frame_start));
+        RLZ_TRY(keep_to_limit(reader));
+        RLZ_TRY(rlz_cache_block(reader->cache, &reader->loader, job.start, &block, &frame_start));
         uint32_t offset = (uint32_t)(job.start - frame_start);
         const rlz_block_span *next = span_at(block, offset), *last = block->spans + block->span_count;
         for (; job.count && next < last; next++) {
-            if (reader->window && last - next > PREFETCH_SPANS) prefetch_source(reader, next + PREFETCH_SPANS);
             uint32_t count = RLZ_MIN(job.count, next[1].start - offset);
             if (!count) continue;
             int64_t source = next->source + (offset - next->start);
-            task piece = {(uint64_t)rlz_source_start(source, count), take_front(&job, count), count, job.depth + 1,
-                          job.reversed ^ (source < 0)};
-            for (unsigned change = next->first_change; change < next[1].first_change; change++) {
-                uint32_t within = (block->changes[change] >> 2) - offset;
-                if (within >= count) continue;
+            task piece = take_front(&job, count);
+            const uint32_t *change = change_at(block, next, offset), *end = block->changes + next[1].first_change;
+            for (uint32_t within; change < end && (within = (*change >> 2) - offset) < count; change++) {
                 uint32_t target = piece.target + (job.reversed ? count - 1 - within : within);
-                reader->changes[target / 4] ^= (uint8_t)((block->changes[change] & 3) << target % 4 * 2);
+                out->changes[target / 4] ^= (uint8_t)((*change & 3) << target % 4 * 2);
+                out->bits += FACTOR_BITS;
             }
-            if (!next->is_copy)
-                RLZ_TRY(copy_literals(reader, piece, out));
-            else if (piece.start >= reader->window_start && piece.start + count <= reader->window_end)
-                copy_from_window(reader, piece, out);
-            else if (piece.depth > RLZ_MAXIMUM_DEPTH)
-                return RLZ_DAMAGE("copies are chained too deeply");
+            piece.start = (uint64_t)rlz_source_start(source, count);
+            piece.reversed ^= source < 0;
+            out->bits += next->is_copy ? FACTOR_BITS : 2 * count;
+            if (next->is_copy)
+                rlz_buffer_put(copies, &piece, sizeof piece);
             else
-                rlz_buffer_put(&reader->tasks, &piece, sizeof piece);
+                RLZ_TRY(copy_literals(reader, piece, in_order, out));
             offset += count;
         }
     }
-    return rlz_buffer_status(&reader->tasks);
+    return rlz_buffer_status(copies);
 }
 
-static void remember(rlz_base_reader *reader, uint64_t start, uint32_t count, const uint8_t *packed) {
-    if (start != reader->window_end) reader->window_start = start;
-    uint64_t offset = start % reader->window_size, front = RLZ_MIN(count, reader->window_size - offset);
-    rlz_bases_copy(reader->window, offset, packed, 0, front);
-    rlz_bases_copy(reader->window, 0, packed, front, count - front);
-    reader->window_end = start + count;
-    if (reader->window_end - reader->window_start > reader->window_size)
-        reader->window_start = reader->window_end - reader->window_size;
-}
-
-static rlz_status read_step(rlz_base_reader *reader, uint64_t start, uint32_t count, uint8_t *packed) {
-    size_t size = rlz_packed_size(count);
-    uint8_t *out = reader->copied;
-    memset(reader->changes, 0, size);
-    out[size - 1] = 0;
-    reader->tasks.size = 0;
-    RLZ_TRY(descend(reader, (task){start, 0, count, 0, false}, out));
-    while (reader->tasks.size) {
-        task job;
-        memcpy(&job, reader->tasks.data + (reader->tasks.size -= sizeof job), sizeof job);
-        RLZ_TRY(descend(reader, job, out));
+static rlz_status follow(rlz_base_reader *reader, task job, planes *out, rlz_buffer *copies) {
+    if (!reader->window) return descend(reader, job, false, out, copies);
+    while (job.count) {
+        uint64_t page = job.start / STEP, offset = job.start % STEP;
+        task piece = take_front(&job, (uint32_t)RLZ_MIN(job.count, STEP - offset));
+        const uint8_t *held = rlz_window_hold(reader->window, page);
+        if (held) {
+            copy(piece, held, offset, out);
+            rlz_window_release(reader->window, page);
+        } else {
+            RLZ_TRY(descend(reader, piece, false, out, copies));
+        }
     }
-    for (size_t index = 0; index < size; index++) reader->copied[index] ^= reader->changes[index];
-    memcpy(packed, out, size);
-    if (reader->window) remember(reader, start, count, out);
     return RLZ_OK;
 }
 
-rlz_status rlz_reader_read(void *reader, uint64_t start, uint64_t count, uint8_t *packed) {
-    for (uint64_t done = 0; done < count; done += RLZ_READER_STEP)
-        RLZ_TRY(read_step(reader, start + done, (uint32_t)RLZ_MIN(count - done, RLZ_READER_STEP), packed + done / 4));
+/* Leaves the bases in `copied`, and in `bits` about what they take in the archive. */
+static rlz_status resolve(rlz_base_reader *reader, uint64_t start, uint32_t count, planes *out) {
+    size_t size = rlz_packed_size(count);
+    memset(out->changes, 0, size);
+    memset(out->copied + size - 1, 0, RLZ_PACKED_SLACK);
+    out->bits = reader->levels[1].size = 0;
+    RLZ_TRY(descend(reader, (task){start, 0, count, false}, reader->in_order, out, &reader->levels[1]));
+    uint64_t own_bits = out->bits;
+    for (unsigned depth = 1; reader->levels[depth % 2].size; depth++) {
+        if (depth > RLZ_MAXIMUM_DEPTH) return RLZ_DAMAGE("copies are chained too deeply");
+        rlz_buffer *level = &reader->levels[depth % 2], *below = &reader->levels[(depth + 1) % 2];
+        const task *job = (const task *)level->data, *end = job + level->size / sizeof *job;
+        for (below->size = 0; job < end; job++) {
+            if (reader->window && end - job > PREFETCH_TASKS)
+                rlz_window_prefetch(reader->window, job[PREFETCH_TASKS].start);
+            RLZ_TRY(follow(reader, *job, out, below));
+        }
+    }
+    for (size_t index = 0; index < size; index++) out->copied[index] ^= out->changes[index];
+    out->bits = own_bits;
+    return RLZ_OK;
+}
+
+static rlz_status read_from_page(rlz_base_reader *reader, uint64_t start, uint32_t count, uint8_t *packed,
+                                 uint64_t target, planes *work) {
+    uint64_t page = start / STEP;
+    const uint8_t *held = rlz_window_hold(reader->window, page);
+    if (held) {
+        rlz_bases_copy(packed, target, held, start % STEP, count);
+        rlz_window_release(reader->window, page);
+        return RLZ_OK;
+    }
+    uint32_t length = (uint32_t)RLZ_MIN(STEP, rlz_cache_base_count(reader->cache) - page * STEP);
+    RLZ_TRY(resolve(reader, page * STEP, length, work));
+    rlz_page_worth worth = work->bits >= length / 2    ? RLZ_PAGE_NEW
+                           : work->bits >= length / 16 ? RLZ_PAGE_VARIED
+                                                       : RLZ_PAGE_CHEAP;
+    rlz_window_offer(reader->window, page, worth, work->copied, rlz_packed_size(length));
+    rlz_bases_copy(packed, target, work->copied, start % STEP, count);
+    return RLZ_OK;
+}
+
+rlz_status rlz_reader_read(void *owner, uint64_t start, uint64_t count, uint8_t *packed) {
+    rlz_base_reader *reader = owner;
+    uint64_t length = rlz_cache_base_count(reader->cache);
+    if (count && (count > length || start > length - count)) return rlz_past_the_end(&reader->loader);
+    if (count) packed[(count - 1) / 4] = 0;
+    planes work;
+    for (uint64_t done = 0, step; done < count; done += step) {
+        if (reader->in_order && reader->window) {
+            step = RLZ_MIN(count - done, STEP - (start + done) % STEP);
+            RLZ_TRY(read_from_page(reader, start + done, (uint32_t)step, packed, done, &work));
+        } else {
+            step = RLZ_MIN(count - done, STEP);
+            RLZ_TRY(resolve(reader, start + done, (uint32_t)step, &work));
+            memcpy(packed + done / 4, work.copied, rlz_packed_size(step));
+        }
+    }
     return RLZ_OK;
 }
 
@@ -154,7 +196,8 @@ rlz_status rlz_reader_factors(rlz_base_reader *reader, uint64_t start, uint64_t 
     while (start < end) {
         const rlz_factor_block *block;
         uint64_t frame_start;
-        RLZ_TRY(rlz_cache_block(&reader->cache, start, &block, &frame_start));
+        RLZ_TRY(keep_to_limit(reader));
+        RLZ_TRY(rlz_cache_block(reader->cache, &reader->loader, start, &block, &frame_start));
         const rlz_block_span *last = block->spans + block->span_count;
         for (const rlz_block_span *next = span_at(block, (uint32_t)(start - frame_start)); next < last && start < end;
              next++) {

@@ -1,24 +1,23 @@
-/* Reads any range of a part's bases by following its copies down to the pool. */
+/* Reads any range of a part's bases by following its copies down to the window or the pool. */
 #ifndef RLZARC_READER_H
 #define RLZARC_READER_H
 
 #include "rlz/cache.h"
+#include "rlz/window.h"
 
-/* Bases are resolved this many at a time, which bounds the work in hand. */
-#define RLZ_READER_STEP (1u << 16)
-
+/* One thread's state, which costs next to nothing to make. It starts zeroed, and the caller sets all but `levels`. */
 typedef struct {
-    rlz_frame_cache cache;
-    rlz_buffer tasks;
-    /* An optional ring of the bases just read. Copies from it need no descent, which is what makes
-     * reading in order fast. It holds the bases from `window_start` to `window_end`. */
-    uint8_t *window;
-    uint64_t window_size, window_start, window_end;
-    uint8_t copied[RLZ_READER_STEP / 4 + RLZ_PACKED_SLACK], changes[RLZ_READER_STEP / 4];
+    rlz_frame_cache *cache;
+    rlz_frame_loader loader;
+    /* Once the cache holds more than `limit` bytes, `make_room` raises the limit or puts in another cache. It is
+     * called with the loader's owner, and only while the reader points at nothing inside the cache. */
+    size_t limit;
+    rlz_status (*make_room)(void *owner);
+    rlz_window *window; /* Or NULL. */
+    bool in_order;      /* Whole pages are resolved, and offered to the window. */
+    rlz_buffer levels[2];
 } rlz_base_reader;
 
-/* The caller has zeroed the reader and set up `cache` as `rlz_cache_open` asks. */
-rlz_status rlz_reader_open(rlz_base_reader *reader, uint64_t window_size);
 void rlz_reader_close(rlz_base_reader *reader);
 
 /* Needs no slack after `packed`. The unused bits of its last byte become 0. */

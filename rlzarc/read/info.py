@@ -4,10 +4,8 @@ from collections import Counter
 from typing import Any
 
 from rlzarc.format import constants
-from rlzarc.format.constants import EXTERNAL, KINDS, POOL, RESIDUES, VERSION
+from rlzarc.format.constants import KINDS, POOL, VERSION
 from rlzarc.read.depths import measure_depths
-from rlzarc.read.external import describe
-from rlzarc.read.read_sets import ReadSet
 from rlzarc.read.store import Store
 
 _BASE_KINDS = constants.RESIDUES, constants.FACTORS, constants.POOL, constants.READ_BASES
@@ -21,15 +19,14 @@ def info(store: Store) -> dict[str, Any]:
     references = []
     for part in store.parts:
         streams.update({kind: sum(stream.sizes) for kind, stream in part.streams.items()})
-        measured = measure_depths(part)
+        measured = measure_depths(part.bases)
         factors += measured.factors
         depths += numpy.bincount(numpy.frombuffer(measured.granules, numpy.uint8), minlength=len(depths))
-        if part.streams[EXTERNAL]:
-            digest, location = describe(part)
-            references.append({"location": location, "sha256": digest.hex(), "bases": part.streams[EXTERNAL].total()})
+        if needed := part.bases.needed():
+            references.append({"location": needed.location, "sha256": needed.digest.hex(), "bases": needed.count})
     size = store.segments[-1].end
-    bases = sum(part.streams[RESIDUES].total() for part in store.parts)
-    bases += sum(ReadSet(store.part_of(member), member).base_count() for member in store.members if member.is_read_set)
+    bases = sum(part.residues.count for part in store.parts)
+    bases += sum(store.read_set(member).base_count() for member in store.members if member.is_read_set)
     named = {KINDS[kind][0].replace(" ", "_"): taken for kind, taken in streams.items() if taken}
     return {
         "format_version": VERSION,
@@ -41,7 +38,7 @@ def info(store: Store) -> dict[str, Any]:
         "bits_per_base": round(8 * size / bases, 4) if bases else None,
         "sequence_bits_per_base": round(8 * sum(streams[kind] for kind in _BASE_KINDS) / bases, 4) if bases else None,
         "factors": factors,
-        "literals": sum(part.streams[POOL].total() - part.streams[EXTERNAL].total() for part in store.parts),
+        "literals": sum(part.streams[POOL].literals.total - part.bases.external_count for part in store.parts),
         "maximum_depth": int(depths.nonzero()[0].max(initial=0)),
         "mean_depth": round(float(depths @ numpy.arange(len(depths)) / max(1, depths.sum())), 2),
         "parts": len(store.parts),

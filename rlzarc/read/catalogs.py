@@ -83,7 +83,7 @@ def _text_frames(store: Store) -> _TextFrames:
 
 
 def _names(store: Store, part: int, frame: int) -> bytes:
-    return fingerprints(store.parts[part].layout(frame).streams[_HEADERS])
+    return fingerprints(store.parts[part].text.layout(frame).streams[_HEADERS])
 
 
 def catalog_for_append(store: Store) -> bytes | None:

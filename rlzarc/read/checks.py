@@ -1,0 +1,60 @@
+"""The faults of an archive that reading its members would not meet."""
+
+from collections.abc import Callable, Iterator
+
+from rlzarc.errors import DamagedArchiveError
+from rlzarc.format.constants import NAME_INDEX
+from rlzarc.format.frames import read_frame
+from rlzarc.format.segments import HEADER
+from rlzarc.read.catalogs import catalog_faults
+from rlzarc.read.depths import check_depths
+from rlzarc.read.records import IndexFrame
+from rlzarc.read.store import Store
+
+_COPY_STEP = 1 << 22
+
+
+def container_faults(store: Store) -> Iterator[str]:
+    """Frames whose checksum fails, bytes that no frame covers, and catalogs that are wrong."""
+    yield from list(_frame_faults(store)) or catalog_faults(store)
+
+
+def copy_segments(store: Store, write: Callable[[bytes], object]) -> int:
+    """All committed bytes, once their checksums are seen to hold."""
+    for fault in container_faults(store):
+        raise store.damage(fault)
+    end = store.segments[-1].end
+    for offset in range(0, end, _COPY_STEP):
+        write(store.source.read(offset, min(_COPY_STEP, end - offset)))
+    return end
+
+
+def _frame_faults(store: Store) -> Iterator[str]:
+    for segment in store.segments:
+        directory, expected = segment.read_directory(store.source), segment.start + HEADER.size
+        frames = sorted(frame for offsets, sizes, _ in directory.values() for frame in zip(offsets, sizes, strict=True))
+        for offset, size in [*frames, (segment.directory_offset, 0)]:
+            if offset != expected:
+                yield f"the directory does not account for byte {min(offset, expected):,}"
+                break
+            expected = offset + size
+            try:
+                if size:
+                    read_frame(store.source, offset, size)
+            except DamagedArchiveError as error:
+                yield error.args[0]
+
+
+def structure_faults(store: Store) -> Iterator[str]:
+    """What checksums cannot show, and no member's text reaches."""
+    try:
+        store.members  # noqa: B018 (reads every list of members)
+        for part in store.parts:
+            for stream in part.streams.values():
+                for number in range(len(stream)):
+                    stream.payload(number)
+            for number in range(len(part.streams[NAME_INDEX])):
+                IndexFrame(part, number)
+            check_depths(part.bases)
+    except DamagedArchiveError as error:
+        yield error.args[0]

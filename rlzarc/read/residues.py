@@ -1,0 +1,81 @@
+"""The residues of a part: its bases, with their exceptions painted on."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator
+
+from rlzarc._native.kernels import Exceptions
+from rlzarc.errors import DamagedArchiveError
+from rlzarc.format.bundles import read_bundle, read_table
+from rlzarc.format.streams import Stream
+from rlzarc.read.bases import Bases
+from rlzarc.read.cache import Cache
+
+# A request for so many residues is taken as one of a series.
+IN_ORDER = 1 << 17
+
+
+class ResidueFrame:
+    """`start` is its first residue in the part."""
+
+    __slots__ = ("base_count", "base_start", "count", "exceptions", "memory", "number", "start")
+
+    def __init__(self, payload: bytes, number: int, start: int, count: int) -> None:
+        table, *runs, verbatim = read_bundle(payload, 6)
+        if len(table) != 16:
+            raise DamagedArchiveError("its table does not have two numbers")
+        self.number, self.start, self.count = number, start, count
+        self.base_start, self.base_count = read_table(table)
+        self.exceptions = Exceptions(runs, verbatim, count, self.base_count)
+        self.memory = self.exceptions.memory
+        if self.base_start + self.base_count >> 63:
+            raise DamagedArchiveError("its first base is past the limit")
+
+    def bases(self, low: int, high: int) -> range:
+        """Those of the part that lie in a range of this frame's residues."""
+        first, count = self.exceptions.base_range(low, high)
+        return range(self.base_start + first, self.base_start + first + count)
+
+
+class Residues:
+    def __init__(self, part: int, stream: Stream, bases: Bases, cache: Cache) -> None:
+        self._stream, self._bases, self._cache, self._key = stream, bases, cache, f"{part} residues"
+        self._bounds = stream.residues.bounds
+
+    @property
+    def count(self) -> int:
+        return self._bounds[-1]
+
+    def frame(self, number: int) -> ResidueFrame:
+        return self._cache.get(self._key, self._load, number)
+
+    def _load(self, number: int) -> ResidueFrame:
+        start, count = self._stream.residues.start(number), self._stream.residues.count(number)
+        return self._stream.decode(number, lambda payload: ResidueFrame(payload, number, start, count))
+
+    def frames(self) -> Iterator[ResidueFrame]:
+        return map(self.frame, range(len(self._stream)))
+
+    def shares(self, start: int, end: int) -> Iterator[tuple[ResidueFrame, int, int]]:
+        """Each frame that holds some of a range, with the start and end of that share inside it."""
+        return ((self.frame(number), low, high) for number, low, high in self._stream.residues.overlaps(start, end))
+
+    def read(self, start: int, end: int, in_order: bool = False) -> bytes:
+        bounds, in_order = self._bounds, in_order or end - start >= IN_ORDER
+        after = bisect_right(bounds, start)
+        if after == len(bounds) or end > bounds[after]:
+            pieces = self.shares(start, end)
+            return b"".join([self.read(frame.start + low, frame.start + high, in_order) for frame, low, high in pieces])
+        frame = self._cache.get(self._key, self._load, after - 1)
+        low, high = start - frame.start, end - frame.start
+        first, count = frame.exceptions.base_range(low, high)
+        return frame.exceptions.paint(low, high, self._bases.read(frame.base_start + first, count, in_order))
+
+    def unlisted_bases(self) -> Iterator[range]:
+        """The bases of no residue: a given reference, and what was grown from reads."""
+        start = 0
+        for frame in self.frames():
+            yield range(start, frame.base_start)
+            start = frame.base_start + frame.base_count
+        yield range(start, self._bases.count)
