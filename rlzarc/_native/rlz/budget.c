@@ -23,9 +23,9 @@ static int64_t extent_after(const rlz_history *past, int64_t start, int64_t end,
 static int64_t extent_before(const rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
     int64_t position = end;
     for (unsigned mismatches = 0; position - 32 >= start; position -= 32) {
-        mismatches += rlz_count_differing(rlz_differing_bases(rlz_history_word(past, position - 32),
-                                                              rlz_history_word(past, position - 32 + diagonal)));
-        if (mismatches >= MISMATCHES_EACH_WAY) break;
+        uint64_t differing = rlz_mismatches(past, position - 32, diagonal);
+        if (!differing) position = rlz_skip_matches_back(past, start, position - 32, diagonal) + 32;
+        if ((mismatches += rlz_count_differing(differing)) >= MISMATCHES_EACH_WAY) break;
     }
     return end - position;
 }
@@ -43,7 +43,8 @@ static unsigned earned_depth(const rlz_parser *parse, const rlz_track *track, in
     return parse->policy->depth + STEP_PER_DOUBLING * sixteenths / 16;
 }
 
-int64_t rlz_follow_within_budget(rlz_parser *parse, rlz_track *track, int64_t start, int64_t end, bool raise) {
+RLZ_MULTIVERSIONED int64_t rlz_follow_within_budget(rlz_parser *parse, rlz_track *track, int64_t start, int64_t end,
+                                                    bool raise) {
     while ((start = rlz_depth_follow(&parse->depths, start, end, track->diagonal, track->depth_limit, raise)) < end) {
         unsigned earned = earned_depth(parse, track, start);
         if (earned <= track->depth_limit) break;

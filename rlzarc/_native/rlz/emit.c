@@ -6,7 +6,8 @@
 #define DEEPEST 224
 
 typedef struct {
-    const rlz_history *past;
+    rlz_history *past;
+    rlz_wildcard_list wildcards;
     rlz_parsed_chunk *out;
     rlz_depth_map depths;
     int64_t emitted;
@@ -40,8 +41,18 @@ static void emit_span(emitter *emit, int64_t start, int64_t end, int64_t diagona
     emit->emitted = end;
 }
 
+/* The search filled them in from whichever diagonal led at the time. */
+static void adopt_wildcards(emitter *emit, int64_t start, int64_t end, int64_t diagonal) {
+    while (start < end && (start = rlz_next_wildcard(&emit->wildcards, start)) < end) {
+        int64_t stop = RLZ_MIN(RLZ_MIN(end, emit->wildcards.next[1]), rlz_overlap_limit(start, diagonal));
+        rlz_adopt_bases(emit->past, start, stop, diagonal);
+        start = stop;
+    }
+}
+
 /* Whatever cannot be copied stays behind, and goes out with the next literals. */
 static void emit_copy(emitter *emit, int64_t start, int64_t end, int64_t diagonal) {
+    adopt_wildcards(emit, start, end, diagonal);
     while (start < end && change_at(emit->past, start, diagonal)) start++;
     while (start < end && change_at(emit->past, end - 1, diagonal)) end--;
     while (start < end) {
@@ -52,9 +63,10 @@ static void emit_copy(emitter *emit, int64_t start, int64_t end, int64_t diagona
     }
 }
 
-RLZ_MULTIVERSIONED rlz_status rlz_emit_path(const rlz_history *past, const rlz_path_stretch *path, size_t count,
+RLZ_MULTIVERSIONED rlz_status rlz_emit_path(rlz_history *past, const rlz_path_stretch *path, size_t count,
                                             rlz_parsed_chunk *out) {
     emitter emit = {.past = past, .out = out, .emitted = out->trace.start};
+    emit.wildcards = rlz_history_wildcards(past, out->trace.start);
     RLZ_TRY(rlz_history_depth_map(past, &out->trace, &emit.depths));
     size_t size = rlz_packed_size((uint64_t)(out->trace.end - out->trace.start));
     if (!rlz_buffer_reserve(&out->literals, size)) return RLZ_NO_MEMORY;
@@ -67,8 +79,7 @@ RLZ_MULTIVERSIONED rlz_status rlz_emit_path(const rlz_history *past, const rlz_p
     return rlz_buffer_status(&out->factors);
 }
 
-rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*given)[3], size_t count,
-                               rlz_parsed_chunk *out) {
+rlz_status rlz_emit_given_path(rlz_history *past, const int64_t (*given)[3], size_t count, rlz_parsed_chunk *out) {
     const rlz_chunk_trace *trace = &out->trace;
     if (!count || trace->start != past->parsed || trace->end > past->length || given[0][0] != trace->start ||
         trace->end - trace->start > RLZ_MAXIMUM_CHUNK)

@@ -98,6 +98,14 @@ rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, u
                               trace->seeds.size / sizeof(rlz_kmer_seed), occurrences);
 }
 
+static void trace_variant(const rlz_history *past, int64_t source, const rlz_seed_policy *policy,
+                          rlz_chunk_trace *trace) {
+    int64_t base = rlz_source_start(source, 1);
+    if (base - RLZ_VARIANT_REACH < rlz_history_floor(past) || base + RLZ_VARIANT_REACH > trace->end) return;
+    rlz_kmer_seed seed = rlz_variant_seed(past, source, policy->length);
+    rlz_buffer_put(&trace->seeds, &seed, sizeof seed);
+}
+
 static rlz_status trace_factors(const rlz_history *past, const rlz_factor *factors, size_t count,
                                 const rlz_seed_policy *policy, rlz_chunk_trace *trace) {
     rlz_depth_map depths;
@@ -105,7 +113,11 @@ static rlz_status trace_factors(const rlz_history *past, const rlz_factor *facto
     RLZ_TRY(rlz_depth_record(&depths, factors, count, trace->start, rlz_history_floor(past)));
     int64_t position = trace->start, seeded = RLZ_MAX(position - policy->length, rlz_history_floor(past));
     for (const rlz_factor *next = factors; next < factors + count; position += next++->length) {
-        /* The seeds that the parser keeps: all in literals, and those across the start of a copy. */
+        /* The seeds that the parser keeps: those of variants, all in literals, and those across the start of a copy. */
+        if (next->change && next > factors && next[-1].length > RLZ_VARIANT_FLANK) {
+            trace_variant(past, position, policy, trace);
+            trace_variant(past, next->source, policy, trace);
+        }
         int64_t end = RLZ_MIN(position + (next->is_copy ? 1 : next->length), trace->end - policy->length + 1);
         for (seeded = RLZ_MAX(seeded, position - policy->length + 1); seeded < end;) {
             int64_t stop = RLZ_MIN(end, seeded + SCAN_STEP);
@@ -116,7 +128,7 @@ static rlz_status trace_factors(const rlz_history *past, const rlz_factor *facto
             seeded = stop;
         }
     }
-    return RLZ_OK;
+    return rlz_buffer_status(&trace->seeds);
 }
 
 rlz_status rlz_history_replay(rlz_history *past, const rlz_factor *factors, size_t count,

@@ -11,13 +11,6 @@
 #define ADVANCE 8192 /* The work of so many bases may be spent ahead. */
 #define INDEL_WINDOW 16
 
-static void adopt_bases(rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
-    uint64_t count = (uint64_t)(end - start),
-             source = (uint64_t)(rlz_source_start(start + diagonal, count) - past->origin);
-    (start + diagonal >= 0 ? rlz_bases_copy : rlz_bases_copy_reversed)(past->packed, (uint64_t)(start - past->origin),
-                                                                       past->packed, source, count);
-}
-
 static void add_milestone(rlz_parser *parse, rlz_track *leader) {
     bool is_copy = leader != &parse->literals;
     if (leader->stretch == RLZ_NO_STRETCH) {
@@ -48,12 +41,12 @@ static void settle_literals(rlz_parser *parse, const rlz_track *leader) {
 }
 
 static bool looks_like_indel(const rlz_history *past, int64_t position, int64_t diagonal) {
-    uint64_t differing =
-        rlz_differing_bases(rlz_history_word(past, position), rlz_history_word(past, position + diagonal));
-    return rlz_count_differing(differing & rlz_bases_mask(INDEL_WINDOW)) > INDEL_WINDOW / 3;
+    return rlz_count_differing(rlz_mismatches(past, position, diagonal) & rlz_bases_mask(INDEL_WINDOW)) >
+           INDEL_WINDOW / 3;
 }
 
-static void follow_copy(rlz_parser *parse, rlz_track *leader, rlz_wildcard_list *wildcards) {
+static void follow_copy(rlz_parser *parse, rlz_track *leader) {
+    rlz_wildcard_list *wildcards = &parse->wildcards;
     rlz_history *past = parse->past;
     int64_t diagonal = leader->diagonal, overlap = rlz_overlap_limit(leader->start, diagonal);
     int64_t limit = RLZ_MIN(RLZ_MIN(leader->limit, overlap), parse->trace->end), stop = parse->position;
@@ -62,7 +55,7 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader, rlz_wildcard_list 
         stop = rlz_first_mismatch(past, stop, RLZ_MIN(limit, wildcard), diagonal);
         if (stop != wildcard || stop == limit) break;
         stop = RLZ_MIN(limit, wildcards->next[1]);
-        adopt_bases(past, wildcard, stop, diagonal);
+        rlz_adopt_bases(past, wildcard, stop, diagonal);
     }
     int64_t reached = rlz_follow_within_budget(parse, leader, parse->position, stop, true);
     if (reached < stop) limit = stop = reached;
@@ -78,7 +71,10 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader, rlz_wildcard_list 
     }
     if (stop + INDEL_WINDOW <= limit && looks_like_indel(past, stop, diagonal))
         rlz_propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
-    if (rlz_can_afford_search(parse)) rlz_seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
+    if (rlz_can_afford_search(parse)) {
+        rlz_seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
+        if (stop - leader->last_mismatch > RLZ_VARIANT_FLANK) rlz_seek_variant(parse, leader, stop);
+    }
     leader->cost += rlz_mismatch_cost(stop - leader->last_mismatch - 1);
     leader->last_mismatch = stop;
     leader->known = parse->position = stop + 1;
@@ -90,11 +86,12 @@ static void fill_wildcard(rlz_parser *parse, int64_t end) {
     int64_t start = parse->position, length = end - start;
     int64_t floor = parse->trace->start == parse->past->parsed ? rlz_history_floor(parse->past) : parse->trace->start;
     if (length < SHORT_WILDCARD || start - length - 1 < floor) return;
-    adopt_bases(parse->past, start, end, -length - 1);
+    rlz_adopt_bases(parse->past, start, end, -length - 1);
     rlz_propose_track(parse, -length - 1, start);
 }
 
-static void follow_literals(rlz_parser *parse, rlz_wildcard_list *wildcards) {
+static void follow_literals(rlz_parser *parse) {
+    rlz_wildcard_list *wildcards = &parse->wildcards;
     rlz_track *literals = &parse->literals;
     int64_t position = parse->position, wildcard = rlz_next_wildcard(wildcards, position);
     if (wildcard == position) {
@@ -135,17 +132,17 @@ static rlz_status make_room(rlz_parser *parse, rlz_buffer *stretches, rlz_buffer
     return RLZ_OK;
 }
 
-RLZ_MULTIVERSIONED static rlz_status find_path(rlz_parser *parse, rlz_wildcard_list wildcards, rlz_buffer *stretches,
-                                               rlz_buffer *milestones, rlz_parsed_chunk *out) {
+RLZ_MULTIVERSIONED static rlz_status find_path(rlz_parser *parse, rlz_buffer *stretches, rlz_buffer *milestones,
+                                               rlz_parsed_chunk *out) {
     RLZ_TRY(rlz_history_depth_map(parse->past, parse->trace, &parse->depths));
     rlz_track *leader;
     while (true) {
         RLZ_TRY(make_room(parse, stretches, milestones));
         add_milestone(parse, leader = cheapest_track(parse));
         if (leader == &parse->literals)
-            follow_literals(parse, &wildcards);
+            follow_literals(parse);
         else
-            follow_copy(parse, leader, &wildcards);
+            follow_copy(parse, leader);
         if (parse->position == parse->trace->end) break;
         rlz_settle_tracks(parse, leader);
     }
@@ -173,7 +170,9 @@ rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rl
     if (!parse.own_seeds.entries) return RLZ_NO_MEMORY;
 
     rlz_buffer stretches = {0}, milestones = {0};
-    rlz_status result = find_path(&parse, rlz_history_wildcards(past, start), &stretches, &milestones, out);
+    parse.wildcards = rlz_history_wildcards(past, start);
+    parse.first_wildcard = parse.wildcards.next;
+    rlz_status result = find_path(&parse, &stretches, &milestones, out);
     free(parse.own_seeds.entries);
     rlz_buffer_free(&stretches);
     rlz_buffer_free(&milestones);

@@ -5,7 +5,7 @@
 #ifndef RLZARC_PARSE_H
 #define RLZARC_PARSE_H
 
-#include "rlz/history.h"
+#include "rlz/compare.h"
 
 #define RLZ_MAXIMUM_CHUNK (1 << 22)
 
@@ -37,19 +37,18 @@ typedef struct {
 } rlz_path_stretch;
 
 /* Turns a path into factors. It compares the bases itself, so a poor path costs bytes, never correctness. */
-rlz_status rlz_emit_path(const rlz_history *past, const rlz_path_stretch *path, size_t count, rlz_parsed_chunk *out);
+rlz_status rlz_emit_path(rlz_history *past, const rlz_path_stretch *path, size_t count, rlz_parsed_chunk *out);
 
 /* As `rlz_emit_path`, for the next chunk of the history and a path from elsewhere, whose sources it checks.
  * The path is a start, a diagonal and whether it is a copy, for each stretch. */
-rlz_status rlz_emit_given_path(const rlz_history *past, const int64_t (*path)[3], size_t count, rlz_parsed_chunk *out);
+rlz_status rlz_emit_given_path(rlz_history *past, const int64_t (*path)[3], size_t count, rlz_parsed_chunk *out);
 
-/* The first position from `start` to `end` where a diagonal mismatches, or `end`. */
-static inline int64_t rlz_first_mismatch(const rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
-    for (; start < end; start += 32) {
-        uint64_t differing = rlz_history_word(past, start) ^ rlz_history_word(past, start + diagonal);
-        if (differing) return RLZ_MIN(end, start + __builtin_ctzll(differing) / 2);
-    }
-    return end;
+/* Gives the bases from `start` to `end`, which lie under a wildcard, those of a diagonal. */
+static inline void rlz_adopt_bases(rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
+    uint64_t count = (uint64_t)(end - start),
+             source = (uint64_t)(rlz_source_start(start + diagonal, count) - past->origin);
+    (start + diagonal >= 0 ? rlz_bases_copy : rlz_bases_copy_reversed)(past->packed, (uint64_t)(start - past->origin),
+                                                                       past->packed, source, count);
 }
 
 /* Where a copy that starts at `start` would reach its own bases. */

@@ -67,6 +67,19 @@ RLZ_MULTIVERSIONED size_t rlz_seek_seeds(rlz_parser *parse, int64_t from, int64_
     return parse->sought_count = count;
 }
 
+RLZ_MULTIVERSIONED void rlz_seek_variant(rlz_parser *parse, const rlz_track *leader, int64_t position) {
+    const rlz_history *past = parse->past;
+    const rlz_seed_policy *policy = &parse->policy->seeds;
+    if (position - RLZ_VARIANT_REACH < leader->low ||
+        position + RLZ_VARIANT_REACH > RLZ_MIN(leader->limit, parse->trace->end))
+        return;
+    rlz_kmer_seed own = parse->sought[parse->sought_count++] = rlz_variant_seed(past, position, policy->length);
+    __builtin_prefetch(rlz_seed_bucket(&past->seeds, own.hash));
+    rlz_kmer_seed source = rlz_variant_seed(past, position + leader->diagonal, policy->length);
+    rlz_seed_insert(&parse->own_seeds, source, policy->occurrences);
+    rlz_buffer_put(&parse->trace->seeds, &source, sizeof source);
+}
+
 RLZ_MULTIVERSIONED void rlz_propose_sought(rlz_parser *parse) {
     const rlz_kmer_seed *seeds = parse->sought;
     size_t count = parse->sought_count;

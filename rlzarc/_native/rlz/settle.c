@@ -1,6 +1,6 @@
 #include "rlz/tracks.h"
 
-#define LOOKBACK 16384
+#define LOOKBACK 65536
 #define LOOKBACK_MISMATCHES 32
 #define RECENT_STRETCHES 6
 #define DEPTH_COST 4
@@ -27,7 +27,7 @@ static inline int32_t switch_cost(const rlz_parser *parse, int32_t parent, int64
 static inline bool settle(rlz_parser *parse, rlz_track *next) {
     const rlz_history *past = parse->past;
     int64_t to = parse->position, diagonal = next->diagonal;
-    int64_t low = RLZ_MAX(next->low, to - (rlz_has_overspent(parse) ? LOOKBACK / 16 : LOOKBACK));
+    int64_t low = RLZ_MAX(next->low, to - (rlz_has_overspent(parse) ? LOOKBACK / 64 : LOOKBACK));
     /* A copy may not reach into itself, so one that went back its whole distance could go no further. */
     if (to + diagonal >= 0) low = RLZ_MAX(low, to + diagonal + 1 - diagonal / 16);
     bool can_stay = next->cost != RLZ_NO_COST && to < rlz_overlap_limit(next->start, diagonal);
@@ -37,14 +37,21 @@ static inline bool settle(rlz_parser *parse, rlz_track *next) {
     int32_t best = mile->cost + mile->slope * (int32_t)(to - mile->position), parent = mile->stretch, spent = 0;
     int64_t start = to, later = -1, last_mismatch = -1;
     unsigned walked = 0;
+    /* Just past the last wildcard that may start before the walk. */
+    const int64_t *wild = parse->wildcards.next;
+    if (wild != parse->wildcards.end) wild += 2;
     for (int64_t end = to; end > low; end -= 32) {
         /* Read forwards from the lowest base wanted, as the bases before it may not exist. */
         int64_t from = RLZ_MAX(low, end - 32);
-        uint64_t differing =
-            rlz_differing_bases(rlz_history_word(past, from), rlz_history_word(past, from + diagonal)) &
-            rlz_bases_mask((unsigned)(end - from));
+        uint64_t differing = rlz_mismatches(past, from, diagonal) & rlz_bases_mask((unsigned)(end - from));
+        if (!differing) end = rlz_skip_matches_back(past, low, from, diagonal) + 32;
         for (; differing; differing ^= 1ull << rlz_top_bit(differing)) {
             int64_t mismatch = from + rlz_top_bit(differing) / 2;
+            while (wild > parse->first_wildcard && wild[-2] > mismatch) wild -= 2;
+            if (wild > parse->first_wildcard && wild[-1] > mismatch) {
+                end = RLZ_MIN(end, wild[-2] + 32);
+                continue;
+            }
             if (later < 0)
                 last_mismatch = mismatch;
             else
@@ -74,7 +81,7 @@ static inline bool settle(rlz_parser *parse, rlz_track *next) {
         }
     }
 decide:
-    parse->work += 2 + walked + (to - start) / 128;
+    parse->work += 2 + walked + (to - start) / 512;
     int32_t staying = RLZ_NO_COST;
     if (can_stay) staying = next->cost + spent + (later < 0 ? 0 : rlz_mismatch_cost(later - next->last_mismatch - 1));
     int64_t unchecked = next->known;

@@ -45,8 +45,10 @@ typedef struct {
     int64_t position, seeded;
     rlz_depth_map depths; /* Provisional: they follow the leader, which the final path may not. */
     rlz_seed_table own_seeds;
-    rlz_kmer_seed sought[RLZ_SEED_BATCH];
+    rlz_kmer_seed sought[RLZ_SEED_BATCH + 1];
     size_t sought_count;
+    rlz_wildcard_list wildcards; /* From the position on. */
+    const int64_t *first_wildcard;
     rlz_path_stretch *stretches;
     rlz_milestone *milestones;
     int32_t stretch_count, milestone_count;
@@ -75,6 +77,10 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position);
 
 /* Finds the seeds that start from `from` to `to`, and sends for their buckets. Returns their number. */
 size_t rlz_seek_seeds(rlz_parser *parse, int64_t from, int64_t to);
+
+/* Adds the seed of a variant to the sought ones. It also remembers the source's side of it, so that a later genome
+ * which copies this one and lacks the variant finds that source, which is shallower. */
+void rlz_seek_variant(rlz_parser *parse, const rlz_track *leader, int64_t position);
 
 /* Proposes where the sought seeds were seen, and remembers them. */
 void rlz_propose_sought(rlz_parser *parse);
