@@ -57,9 +57,13 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader) {
         stop = RLZ_MIN(limit, wildcards->next[1]);
         rlz_adopt_bases(past, wildcard, stop, diagonal);
     }
+    /* The bases that it covered before it took the lead are as deep as it makes them, too. */
+    int64_t unrecorded = RLZ_MAX(leader->start, leader->led);
+    if (unrecorded < parse->position - 1)
+        rlz_depth_follow(&parse->depths, unrecorded, parse->position, diagonal, RLZ_MAXIMUM_DEPTH + 1, true);
     int64_t reached = rlz_follow_within_budget(parse, leader, parse->position, stop, true);
     if (reached < stop) limit = stop = reached;
-    parse->position = stop;
+    parse->position = leader->led = stop;
     if (stop == parse->trace->end) return;
 
     settle_literals(parse, leader);

@@ -27,6 +27,7 @@ typedef struct {
     int64_t start;      /* Where the path came onto it. */
     int64_t known;      /* How far `cost` reaches. */
     int64_t last_mismatch;
+    int64_t led;     /* How far it has been the leader. */
     int64_t promise; /* It is kept at least this far. */
     int32_t cost, parent, stretch, switch_cost;
     unsigned idle, depth_limit;
