@@ -35,7 +35,7 @@ static void extend_reference(rlz_reference_index *index, const uint8_t *letters,
 static rlz_status decode_batch(const coded_block *block, rlz_reference_index *index, rlz_read_batch *batch,
                                rlz_cursor texts[2]) {
     rlz_base_source reference = {read_reference, index, index->length};
-    RLZ_TRY(rlz_decode_names(batch, block->read_counts, block->payloads[NAMES]));
+    RLZ_TRY(rlz_decode_names(batch, block->read_counts, NULL, block->payloads[NAMES]));
     RLZ_TRY(rlz_decode_sequences(batch, &reference, block->payloads[BASES]));
     for (unsigned mate = 0; mate < batch->file_count; mate++) {
         rlz_buffer text = {0}, places = {0};
@@ -87,12 +87,13 @@ static coded_block encode_block(uint8_t options, const rlz_cursor texts[2], rlz_
     for (unsigned mate = 0; mate < batch.file_count; mate++) {
         batch.files[mate].fasta = options >> (2 + mate) & 1;
         inputs[mate] = (rlz_read_input){texts[mate].next, texts[mate].end, .complete = true};
+        inputs[mate].carriage_returns = !memchr(texts[mate].next, '\n', RLZ_MIN(rlz_cursor_left(&texts[mate]), 99));
     }
-    MUST(rlz_parse_reads(&batch, (rlz_read_input *[]){&inputs[0], &inputs[1]}, 1 << 24));
+    MUST(rlz_parse_reads(&batch, (rlz_read_input *[]){&inputs[0], &inputs[1]}, 1 << 24, UINT32_MAX));
     rlz_alignment placed = {0};
     rlz_buffer out = {0};
     coded_block block = {.file_count = batch.file_count};
-    MUST(rlz_encode_names(&batch, &out));
+    MUST(rlz_encode_names(&batch, NULL, &out));
     block.payloads[NAMES] = take_buffer(&out);
     place_reads(&batch, index, &placed, options >> 6);
     MUST(rlz_encode_sequences(&batch, &placed, index, &out));

@@ -2,7 +2,9 @@
 
 VERSION = 1
 # Feature bits 0x1 and 0x200, and frame kinds 12 and 200, never get a meaning: the fixtures use them as unknown ones.
-KNOWN_FEATURES = 0
+NAME_TABLES = 0x10
+OWN_ENDINGS = 0x40
+KNOWN_FEATURES = NAME_TABLES | OWN_ENDINGS
 
 # The first byte of a segment says whether it counts. An append flips it last.
 COMMITTED = 0x89

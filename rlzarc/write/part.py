@@ -25,7 +25,8 @@ from rlzarc.format.constants import (
     UNPAIRED,
 )
 from rlzarc.format.member import Member
-from rlzarc.format.writer import SegmentWriter
+from rlzarc.format.read_names import name_features
+from rlzarc.format.writer import Coded, SegmentWriter
 from rlzarc.io.inputs import Input
 from rlzarc.io.pieces import cut_pieces, is_wide_text
 from rlzarc.read.external import ExternalReference
@@ -103,7 +104,8 @@ class PartWriter:
         self.flush()
         for block in encode_read_set(sources, self._read_reference, self._settings.number, self._workers, memory):
             self.bases.frames.flush()
-            self.segment.add(READ_NAMES, [*block.text_sizes, *absent, *block.read_counts, *absent, 1], block.names)
+            counts = [*block.text_sizes, *absent, *block.read_counts, *absent, 1]
+            self.segment.add(READ_NAMES, counts, Coded(block.names, name_features(block.names)))
             self.segment.add(READ_BASES, [1], block.bases)
             self.segment.add(READ_QUALITIES, [1], block.qualities)
             for member, count in zip(members, block.read_counts, strict=True):

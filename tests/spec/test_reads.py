@@ -10,6 +10,7 @@ from typing import Any
 
 import pytest
 
+from read_names import illumina_texts, tagged_reads
 from read_sets import Packed, mutate, paired_texts, pairs, random_bases, record, reverse_complement
 
 GENOME = random_bases(14, 1500)
@@ -25,6 +26,9 @@ class Cursor(io.BytesIO):
     def byte(self) -> int:
         return self.read(1)[0]
 
+    def ended(self) -> bool:
+        return self.tell() == len(self.getvalue())
+
     def varint(self) -> int:
         first = self.byte()
         return first if first < 128 else first - 128 + (self.varint() << 7)
@@ -34,7 +38,7 @@ class Cursor(io.BytesIO):
 def spec() -> Any:
     folder = Path(__file__).parents[2] / "spec"
     entropy_coding = (folder / "FORMAT.md").read_text().split("## Entropy coding")[1].split("\n## ")[0]
-    chapter = entropy_coding + (folder / "READS.md").read_text()
+    chapter = entropy_coding + (folder / "READS.md").read_text() + (folder / "NAMES.md").read_text()
     names = {"require": require, "Cursor": Cursor, "Record": SimpleNamespace, "isqrt": math.isqrt}
     names["unzigzag"] = lambda value: value >> 1 ^ -(value & 1)
     exec("\n".join(re.findall(r"```python\n(.*?)```", chapter, re.DOTALL)), names)
@@ -57,6 +61,9 @@ CASES = {
     "thin windows": (paired_texts(random_bases(16, 9000), 70), {"memory": 1 << 17}),
     "interleaved": ([b"".join(map(b"".join, zip(*pairs(GENOME, 30), strict=True)))], {"genome": GENOME}),
     "odd": ([odd_reads(), (odd_reads().replace(b"m1", b"m2") + b"\n") * 2], {"genome": GENOME, "level": 9}),
+    "name table": (illumina_texts(300), {"level": 1}),
+    "arrays": ([tagged_reads("nanopore", 3, 600) + tagged_reads("kinetics", 2, 90)], {"level": 1}),
+    "own endings": ([b"@a \nAC\t\nGT\t\n+x \nFFF \nF\r\r\n@b\nA\n+\nF "], {}),
     "fasta": ([b">a\nACGT\nAC\n\n>b\n", b">a\nGT\n>b\nT\n>c\nAAA"], {}),
 }
 

@@ -18,6 +18,7 @@ cdef extern from "reads/batch.h" nogil:
     rlz_status rlz_pack_letters(rlz_buffer *packed, const uint8_t *letters, size_t count)
     void rlz_batch_free(rlz_read_batch *batch)
 
+include "mates.pxi"
 include "placing.pxi"
 include "encoding.pxi"
 include "decoding.pxi"

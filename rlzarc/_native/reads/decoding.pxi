@@ -1,5 +1,6 @@
 cdef extern from "reads/names.h" nogil:
-    rlz_status rlz_decode_names(rlz_read_batch *batch, const uint32_t *read_counts, rlz_cursor payload)
+    rlz_status rlz_decode_names(rlz_read_batch *batch, const uint32_t *read_counts, const rlz_read_file *lender,
+                                rlz_cursor payload)
 
 cdef extern from "reads/sequences.h" nogil:
     rlz_status rlz_decode_sequences(rlz_read_batch *batch, const rlz_base_source *reference, rlz_cursor payload)
@@ -31,7 +32,8 @@ cdef class ReadColumns:
     cdef readonly bint has_bases
     cdef bint qualities_decoded[2]
 
-    def __cinit__(self, const uint8_t[::1] names not None, read_counts, text_sizes):
+    def __cinit__(self, const uint8_t[::1] names not None, read_counts, text_sizes, ReadColumns lender=None):
+        cdef rlz_read_file *lent = NULL if lender is None else &lender.value.files[0]
         cdef uint32_t counts[2]
         if len(read_counts) not in (1, 2) or len(text_sizes) != len(read_counts):
             raise DamagedArchiveError("a read set has one or two files")
@@ -40,7 +42,7 @@ cdef class ReadColumns:
             counts[i] = min(read_counts[i], 0xFFFFFFFF)
             self.value.files[i].text_size = min(text_sizes[i], 0xFFFFFFFF)
         with nogil:
-            code = rlz_decode_names(&self.value, counts, cursor_of(names))
+            code = rlz_decode_names(&self.value, counts, lent, cursor_of(names))
         check(code)
 
     def __dealloc__(self):
@@ -56,6 +58,9 @@ cdef class ReadColumns:
     @property
     def interleaved(self):
         return self.value.interleaved
+
+    def first_pair(self, bint agreeing, uint32_t start):
+        return first_pair(&self.value, agreeing, start)
 
     def is_fasta(self, unsigned mate):
         return self.file(mate).fasta

@@ -1,5 +1,5 @@
 cdef extern from "reads/names.h" nogil:
-    rlz_status rlz_encode_names(rlz_read_batch *batch, rlz_buffer *out)
+    rlz_status rlz_encode_names(rlz_read_batch *batch, const rlz_read_file *lender, rlz_buffer *out)
 
 cdef extern from "reads/sequences.h" nogil:
     rlz_status rlz_encode_sequences(rlz_read_batch *batch, const rlz_alignment *placed, const rlz_reference_index *index,
@@ -14,10 +14,14 @@ cdef extern from "reads/qualities.h" nogil:
 cdef class ReadBatch(PlacedReads):
     """The reads of one block on their way in. Only `encode_names` may run beside another of its methods."""
 
-    def encode_names(self):
+    def first_stray_pair(self):
+        return first_pair(&self.value, False, 0)
+
+    def encode_names(self, ReadBatch lender=None):
+        cdef rlz_read_file *lent = NULL if lender is None else &lender.value.files[0]
         cdef Output out = Output()
         with nogil:
-            code = rlz_encode_names(&self.value, &out.value)
+            code = rlz_encode_names(&self.value, lent, &out.value)
         check(code)
         return out.take()
 

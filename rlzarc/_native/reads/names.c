@@ -1,149 +1,69 @@
 #include "reads/names.h"
 
-#include <stdlib.h>
-
+#include "reads/arrays.h"
+#include "reads/name_stream.h"
 #include "reads/render.h"
-#include "reads/tokens.h"
 
-enum { FLAG_FIRST_FASTA = 1, FLAG_SECOND_FASTA = 2, FLAG_INTERLEAVED = 4, FLAG_LIMIT = 8 };
-enum { SALT_LENGTH, SALT_GAP = 2, SALT_SHAPE };
+enum { FLAG_FIRST_FASTA = 1, FLAG_SECOND_FASTA = 2, FLAG_INTERLEAVED = 4, FLAG_LIMIT = 2 * RLZ_FLAG_OWN_ENDINGS };
 
-/* A shape is at most this many times as long as its record. */
-#define LAYOUT_EXPANSION 8
+/* The adaptive stream is first tried on one fragment in so many, if that makes at least `LEAST_SAMPLE`. */
+#define SAMPLED_SHARE 16
+#define LEAST_SAMPLE 256
 
-typedef struct {
-    rlz_counter repeats, bytes[256][256];
-    rlz_number_model size;
-} layout_model;
+/* A table decodes many times faster, which is worth this part of its size. */
+#define TABLE_ALLOWANCE 64
 
-typedef struct {
-    uint32_t last_length;
-    unsigned last_outcome;
-    rlz_counter as_mate[2][3], as_before[3];
-    rlz_number_model length;
-} length_model;
-
-typedef struct {
-    rlz_coder stream;
-    rlz_tally_table tallies;
-    layout_model gaps, shapes;
-    length_model lengths[2];
-    rlz_counter repeats_mate;
-    rlz_name_model names[2];
-    rlz_token_list first_mates[2], second_mate;
-    rlz_span last_gaps[2], last_shapes[2];
-} names_coder;
-
-/* Codes a gap or a shape, which is likely to be the same as `*last`. */
-static rlz_status code_layout(names_coder *state, layout_model *model, unsigned salt, rlz_read_file *file,
-                              rlz_span *last, rlz_span *part) {
-    rlz_coder *stream = &state->stream;
-    rlz_buffer *layout = &file->layout;
-    if (rlz_code_bit(stream, &model->repeats,
-                     rlz_span_equals(layout, *last, rlz_span_data(layout, *part), part->size))) {
-        *part = *last;
-        return RLZ_OK;
-    }
-    uint64_t size = rlz_code_number(stream, &state->tallies, &model->size, salt, part->size);
-    if (rlz_is_decoding(stream)) {
-        if (layout->size + size > (uint64_t)LAYOUT_EXPANSION * file->text_size)
-            return RLZ_DAMAGE("the layout of the records is too large for their text");
-        *part = (rlz_span){(uint32_t)layout->size, (uint32_t)size};
-    }
-    for (unsigned i = 0, byte = 0; i < size; i++) {
-        byte =
-            rlz_code_symbol(stream, model->bytes[byte], 8, rlz_is_decoding(stream) ? 0 : layout->data[part->start + i]);
-        if (rlz_is_decoding(stream)) rlz_buffer_put_byte(layout, (uint8_t)byte);
-        if (rlz_coder_ran_out(stream)) return RLZ_DAMAGE("the layout of the records ends early");
-    }
-    *last = *part;
-    return rlz_buffer_status(layout);
-}
-
-static uint64_t code_length(names_coder *state, unsigned mate, uint64_t length) {
-    rlz_coder *stream = &state->stream;
-    length_model *model = &state->lengths[mate], *first = &state->lengths[0];
-    unsigned before = model->last_outcome;
-    if (mate && rlz_code_bit(stream, &model->as_mate[first->last_outcome == 1][before], length == first->last_length)) {
-        model->last_outcome = 2;
-        return first->last_length;
-    }
-    model->last_outcome = rlz_code_bit(stream, &model->as_before[before], length == model->last_length);
-    if (model->last_outcome) return model->last_length;
-    length = rlz_code_number(stream, &state->tallies, &model->length, SALT_LENGTH + mate, length);
-    model->last_length = (uint32_t)length;
-    return length;
-}
-
-/* Many files give both mates the same name, which is quicker to say at once. */
-static rlz_status code_mate_name(names_coder *state, const rlz_name_job *job, rlz_buffer *column, rlz_span *name) {
-    rlz_span model = job->pattern->text;
-    bool same = rlz_span_equals(column, *name, rlz_span_data(job->pattern->column, model), model.size);
-    if (!rlz_code_bit(&state->stream, &state->repeats_mate, same))
-        return rlz_code_name(job, column, name, &state->second_mate);
-    if (!rlz_is_decoding(&state->stream)) return RLZ_OK;
-    if (model.size > job->room) return RLZ_DAMAGE("the name of a mate is longer than the text of its block");
-    if (!rlz_buffer_reserve(column, model.size)) return RLZ_NO_MEMORY; /* The mate's name may be in this column. */
-    *name = (rlz_span){(uint32_t)column->size, model.size};
-    rlz_buffer_put(column, rlz_span_data(job->pattern->column, model), model.size);
+/* Whether the adaptive stream is hopeless. A sample overstates it, as it has had less time to learn. */
+static rlz_status table_beats_sample(const rlz_read_batch *batch, size_t table_size, rlz_buffer *scratch, bool *beats) {
+    rlz_read_batch sample = {0};
+    rlz_name_columns_of(batch, &sample);
+    for (unsigned i = 0; i < batch->file_count; i++)
+        sample.files[i].entries.size = rlz_read_count(&batch->files[i]) / SAMPLED_SHARE * sizeof(rlz_read_entry);
+    if (rlz_fragment_count(&sample) < LEAST_SAMPLE) return RLZ_OK;
+    RLZ_TRY(rlz_code_name_stream(&sample, rlz_coder_writing(scratch)));
+    *beats = table_size <= scratch->size * SAMPLED_SHARE;
+    scratch->size = 0;
     return RLZ_OK;
 }
 
-static rlz_status code_read(names_coder *state, rlz_read_batch *batch, uint32_t fragment, unsigned mate) {
-    rlz_read_handle read = rlz_fragment_read(batch, fragment, mate);
-    if (!read.entry) return RLZ_OK;
-    rlz_read_file *file = read.file;
-    size_t side = (size_t)(file - batch->files);
-    RLZ_TRY(code_layout(state, &state->gaps, SALT_GAP, file, &state->last_gaps[side], &read.entry->gap));
-    RLZ_TRY(code_layout(state, &state->shapes, SALT_SHAPE, file, &state->last_shapes[side], &read.entry->shape));
-
-    uint64_t length = code_length(state, mate, read.entry->bases.size);
-    uint32_t room = UINT32_MAX;
-    if (rlz_is_decoding(&state->stream)) {
-        if (length + file->base_count + file->names.size > file->text_size)
-            return RLZ_DAMAGE("the lengths of the reads pass the text size of their block");
-        read.entry->bases = (rlz_span){file->base_count, (uint32_t)length};
-        file->base_count += (uint32_t)length;
-        room = file->text_size - file->base_count - (uint32_t)file->names.size;
-    }
-
-    /* The read that leads a fragment follows the last such read, and its mate follows it. */
-    bool leads = !mate || !rlz_fragment_read(batch, fragment, 0).entry;
-    rlz_token_list *leader = &state->first_mates[fragment % 2], *before = &state->first_mates[1 - fragment % 2];
-    rlz_name_job job = {
-        &state->stream, &state->tallies, &state->names[mate], mate, leads ? before : leader, (uint32_t)length, room};
-    rlz_span *name = &read.entry->name;
-    RLZ_TRY(leads ? rlz_code_name(&job, &file->names, name, leader) : code_mate_name(state, &job, &file->names, name));
-    return rlz_coder_ran_out(&state->stream) ? RLZ_DAMAGE("the names end early") : RLZ_OK;
+/* Fills `table` or `stream`, and leaves the other empty. */
+static rlz_status encode_either(rlz_read_batch *batch, const rlz_read_file *lender, rlz_buffer *table,
+                                rlz_buffer *stream) {
+    bool settled = false;
+    RLZ_TRY(rlz_encode_name_table(batch, lender, table));
+    if (table->size) RLZ_TRY(table_beats_sample(batch, table->size, stream, &settled));
+    if (settled) return RLZ_OK;
+    RLZ_TRY(rlz_code_name_stream(batch, rlz_coder_writing(stream)));
+    bool is_table = table->size && table->size - table->size / TABLE_ALLOWANCE <= stream->size;
+    (is_table ? stream : table)->size = 0;
+    return RLZ_OK;
 }
 
-static rlz_status code_reads(names_coder *state, rlz_read_batch *batch) {
-    state->first_mates[1].column = &batch->files[0].names;
-    for (uint32_t fragment = 0; fragment < rlz_fragment_count(batch); fragment++)
-        for (unsigned mate = 0; mate < 2; mate++) RLZ_TRY(code_read(state, batch, fragment, mate));
-    for (unsigned i = 0; i < batch->file_count; i++) {
-        rlz_read_file *file = &batch->files[i];
-        RLZ_TRY(code_layout(state, &state->gaps, SALT_GAP, file, &state->last_gaps[i], &file->last_gap));
-    }
-    return rlz_coder_finish(&state->stream);
-}
+rlz_status rlz_encode_names(rlz_read_batch *batch, const rlz_read_file *lender, rlz_buffer *out) {
+    rlz_read_batch rest = {0};
+    rlz_buffer arrays = {0}, table = {0}, stream = {0};
+    rlz_status result = rlz_encode_arrays(batch, &rest, &arrays);
+    if (result == RLZ_OK) result = encode_either(arrays.size ? &rest : batch, lender, &table, &stream);
 
-static rlz_status code_names(rlz_read_batch *batch, rlz_coder stream) {
-    names_coder *state = rlz_table_allocate(sizeof *state);
-    if (!state) return RLZ_NO_MEMORY;
-    state->stream = stream;
-    rlz_status result = code_reads(state, batch);
-    free(state);
-    return result;
-}
-
-rlz_status rlz_encode_names(rlz_read_batch *batch, rlz_buffer *out) {
     unsigned flags = FLAG_FIRST_FASTA * batch->files[0].fasta + FLAG_SECOND_FASTA * batch->files[1].fasta;
-    rlz_buffer_put_byte(out, (uint8_t)(flags + FLAG_INTERLEAVED * batch->interleaved));
-    return code_names(batch, rlz_coder_writing(out));
+    flags += FLAG_INTERLEAVED * batch->interleaved + RLZ_FLAG_TABLE * !!table.size + RLZ_FLAG_ARRAYS * !!arrays.size;
+    flags += RLZ_FLAG_OWN_ENDINGS * (rlz_has_own_endings(&batch->files[0]) || rlz_has_own_endings(&batch->files[1]));
+    rlz_buffer_put_byte(out, (uint8_t)flags);
+    if (arrays.size) rlz_buffer_put_varint(out, arrays.size);
+    rlz_buffer *parts[] = {&arrays, &table, &stream};
+    for (unsigned i = 0; i < sizeof parts / sizeof *parts; i++) {
+        rlz_buffer_put(out, parts[i]->data, parts[i]->size);
+        rlz_buffer_free(parts[i]);
+    }
+    for (unsigned i = 0; i < 2; i++) {
+        rlz_buffer_free(&rest.files[i].entries);
+        rlz_buffer_free(&rest.files[i].names);
+    }
+    return result == RLZ_OK ? rlz_buffer_status(out) : result;
 }
 
-rlz_status rlz_decode_names(rlz_read_batch *batch, const uint32_t read_counts[2], rlz_cursor payload) {
+rlz_status rlz_decode_names(rlz_read_batch *batch, const uint32_t read_counts[2], const rlz_read_file *lender,
+                            rlz_cursor payload) {
     unsigned flags = rlz_cursor_byte(&payload);
     if (payload.failed) return RLZ_DAMAGE("the flags are missing");
     unsigned forbidden = batch->file_count == 2 ? FLAG_INTERLEAVED : FLAG_SECOND_FASTA;
@@ -157,12 +77,19 @@ rlz_status rlz_decode_names(rlz_read_batch *batch, const uint32_t read_counts[2]
             return RLZ_DAMAGE("the count of reads or of text bytes is past its limit");
         RLZ_TRY(rlz_column_allocate(&file->entries, read_counts[i] * sizeof(rlz_read_entry)));
     }
-    RLZ_TRY(code_names(batch, rlz_coder_reading(payload)));
+    uint64_t arrays_size = flags & RLZ_FLAG_ARRAYS ? rlz_cursor_varint(&payload) : 0;
+    const uint8_t *arrays = rlz_cursor_take(&payload, arrays_size);
+    if (payload.failed) return RLZ_DAMAGE("the arrays end early");
+    RLZ_TRY(flags & RLZ_FLAG_TABLE ? rlz_decode_name_table(batch, lender, payload)
+                                   : rlz_code_name_stream(batch, rlz_coder_reading(payload)));
+    if (flags & RLZ_FLAG_ARRAYS) RLZ_TRY(rlz_decode_arrays(batch, rlz_cursor_over(arrays, arrays_size)));
     for (unsigned i = 0; i < batch->file_count; i++) {
         rlz_read_file *file = &batch->files[i];
         if (file->names.size && memchr(file->names.data, '\n', file->names.size))
             return RLZ_DAMAGE("a name holds a line feed");
         RLZ_TRY(rlz_measure_text(file, NULL));
+        if (!(flags & RLZ_FLAG_OWN_ENDINGS) && rlz_has_own_endings(file))
+            return RLZ_DAMAGE("the shape of a record is invalid");
     }
     return RLZ_OK;
 }

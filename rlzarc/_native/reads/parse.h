@@ -11,15 +11,16 @@
 typedef struct {
     const uint8_t *next, *end;
     bool complete;              /* No text follows `end`. */
+    bool carriage_returns;      /* Lines end in a carriage return alone. The caller sets this too. */
     bool starved;               /* The parser needs more text than it was given. */
     bool inside_line;           /* `next` is in the middle of a line of junk. */
-    uint64_t lines;             /* Line feeds before `next`. */
+    uint64_t lines;             /* Line ends before `next`. */
     uint64_t first_broken_line; /* Counted from 1; 0 if there was none. */
     uint64_t widths[2];         /* At which bases and qualities were last wrapped. */
 } rlz_read_input;
 
 /* Takes a record from each input in turn, until the batch holds about `target` bytes of text, the inputs end,
- * or one is starved. The result does not depend on the pieces in which the text arrives. */
-rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input *inputs[2], uint32_t target);
+ * one is starved, or a file has `most_reads`. The result does not depend on the pieces in which the text arrives. */
+rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input *inputs[2], uint32_t target, uint32_t most_reads);
 
 #endif

@@ -2,9 +2,9 @@ cdef extern from "reads/parse.h" nogil:
     ctypedef struct rlz_read_input:
         const uint8_t *next
         const uint8_t *end
-        bint complete, starved
+        bint complete, starved, carriage_returns
         uint64_t first_broken_line
-    rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input **inputs, uint32_t target)
+    rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input **inputs, uint32_t target, uint32_t most_reads)
 
 cdef extern from "reads/assemble.h" nogil:
     ctypedef struct rlz_reference_index:
@@ -33,6 +33,9 @@ cdef class ReadInput:
 
     cdef rlz_read_input value
     cdef bytes text
+
+    def __cinit__(self, bint carriage_returns=False):
+        self.value.carriage_returns = carriage_returns
 
     @property
     def starved(self):
@@ -132,12 +135,12 @@ cdef class PlacedReads:
     def unplaced(self):
         return self.placed.unplaced
 
-    def parse(self, inputs, uint32_t target):
+    def parse(self, inputs, uint32_t target, uint32_t most_reads=0xFFFFFFFF):
         cdef rlz_read_input *pointers[2]
         for i in range(self.value.file_count):
             pointers[i] = &(<ReadInput?> inputs[i]).value
         with nogil:
-            code = rlz_parse_reads(&self.value, pointers, target)
+            code = rlz_parse_reads(&self.value, pointers, target, most_reads)
         check(code)
 
     def align(self, SeedIndex index not None):

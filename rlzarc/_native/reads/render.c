@@ -7,6 +7,8 @@ typedef struct {
     rlz_cursor shape;
     rlz_buffer *out;
     uint64_t size;
+    bool met_own_ending;
+    bool tidy; /* A record's own endings become line feeds. */
 } pen;
 
 static void put(pen *writer, const rlz_buffer *column, rlz_span part) {
@@ -19,23 +21,43 @@ static void put_text(pen *writer, const void *text, size_t size) {
     writer->size += size;
 }
 
-static void put_ending(pen *writer, uint64_t ending) {
-    if (ending > RLZ_ENDING_CRLF)
-        writer->shape.failed = true;
-    else
-        put_text(writer, &"\r\n"[RLZ_ENDING_CRLF - ending], ending);
+typedef struct {
+    const void *text;
+    size_t size;
+} line_ending;
+
+static line_ending take_ending(pen *writer, uint64_t kind) {
+    if (kind <= RLZ_ENDING_CRLF) return (line_ending){&"\r\n"[RLZ_ENDING_CRLF - kind], kind};
+    uint64_t size = kind == RLZ_ENDING_OWN ? rlz_cursor_varint(&writer->shape) : 0;
+    const uint8_t *text = rlz_cursor_take(&writer->shape, size);
+    writer->shape.failed |= !size;
+    writer->met_own_ending = true;
+    return writer->tidy || writer->shape.failed ? (line_ending){"\n", 1} : (line_ending){text, size};
 }
 
-/* Returns the description of the first line that holds a symbol, or 0. */
-static uint64_t put_field(pen *writer, const rlz_buffer *column, rlz_span symbols, uint32_t *first_offset) {
-    uint64_t first_line = 0, rule = 0;
+static void put_ending(pen *writer, uint64_t kind) {
+    line_ending ending = take_ending(writer, kind);
+    put_text(writer, ending.text, ending.size);
+}
+
+typedef struct {
+    uint32_t symbols, bytes;
+} line_size;
+
+/* Returns the size of the first line that holds a symbol, or zeros. */
+static line_size put_field(pen *writer, const rlz_buffer *column, rlz_span symbols, uint32_t *first_offset) {
+    line_size first_line = {0, 0};
+    uint64_t rule = 0;
+    line_ending ending = {0};
     *first_offset = (uint32_t)writer->size;
     for (bool listed = true; !writer->shape.failed;) {
         uint64_t line = listed ? rlz_cursor_varint(&writer->shape) : 0;
         if (listed && !line) {
             listed = false;
             rule = rlz_cursor_varint(&writer->shape);
+            if (symbols.size) ending = take_ending(writer, rule % 4);
         }
+        if (listed) ending = take_ending(writer, line % 4);
         if (!listed) {
             if (!symbols.size) break;
             line = 4 * (rule / 4 ? RLZ_MIN(rule / 4, symbols.size) : (uint64_t)symbols.size) + rule % 4;
@@ -45,12 +67,12 @@ static uint64_t put_field(pen *writer, const rlz_buffer *column, rlz_span symbol
             break;
         }
         uint32_t size = (uint32_t)(line / 4);
-        if (size && !first_line) {
-            first_line = line;
+        if (size && !first_line.symbols) {
+            first_line = (line_size){size, size + (uint32_t)RLZ_MAX(ending.size, 1)};
             *first_offset = (uint32_t)writer->size;
         }
         put(writer, column, (rlz_span){symbols.start, size});
-        put_ending(writer, line % 4);
+        put_text(writer, ending.text, ending.size);
         symbols = (rlz_span){symbols.start + size, symbols.size - size};
     }
     return first_line;
@@ -58,6 +80,7 @@ static uint64_t put_field(pen *writer, const rlz_buffer *column, rlz_span symbol
 
 static void put_plus(pen *writer, const rlz_read_file *file, const rlz_read_entry *entry) {
     uint64_t plus = rlz_cursor_varint(&writer->shape);
+    line_ending ending = take_ending(writer, plus % 4);
     put_text(writer, "+", 1);
     if (plus / 4 == RLZ_PLUS_NAME) {
         put(writer, &file->names, entry->name);
@@ -68,7 +91,7 @@ static void put_plus(pen *writer, const rlz_read_file *file, const rlz_read_entr
     } else if (plus / 4 != RLZ_PLUS_BARE) {
         writer->shape.failed = true;
     }
-    put_ending(writer, plus % 4);
+    put_text(writer, ending.text, ending.size);
 }
 
 static rlz_record_place put_record(pen *writer, const rlz_read_file *file, const rlz_read_entry *entry) {
@@ -77,9 +100,9 @@ static rlz_record_place put_record(pen *writer, const rlz_read_file *file, const
     put_text(writer, file->fasta ? ">" : "@", 1);
     put(writer, &file->names, entry->name);
     put_ending(writer, rlz_cursor_varint(&writer->shape));
-    uint64_t line = put_field(writer, &file->letters, entry->bases, &place.first_base);
-    place.line_bases = (uint32_t)(line / 4);
-    place.line_bytes = line ? (uint32_t)(line / 4 + RLZ_MAX(line % 4, RLZ_ENDING_LF)) : 0;
+    line_size line = put_field(writer, &file->letters, entry->bases, &place.first_base);
+    place.line_bases = line.symbols;
+    place.line_bytes = line.bytes;
     if (!file->fasta) {
         put_plus(writer, file, entry);
         put_field(writer, &file->qualities, entry->bases, &place.first_quality);
@@ -103,6 +126,15 @@ rlz_status rlz_measure_text(const rlz_read_file *file, rlz_buffer *places) {
     return places ? rlz_buffer_status(places) : RLZ_OK;
 }
 
+bool rlz_has_own_endings(const rlz_read_file *file) {
+    pen writer = {0};
+    for (uint32_t i = 0; i < rlz_read_count(file) && !writer.met_own_ending; i++) {
+        const rlz_read_entry *entry = rlz_entry_at(file, i);
+        if (!i || entry->shape.start != entry[-1].shape.start) put_record(&writer, file, entry);
+    }
+    return writer.met_own_ending;
+}
+
 static void put_read(pen *writer, const rlz_read_file *file, const rlz_read_entry *entry, rlz_render_style style) {
     rlz_buffer *out = writer->out;
     if (style == RLZ_RENDER_FASTA) {
@@ -121,7 +153,7 @@ static void put_read(pen *writer, const rlz_read_file *file, const rlz_read_entr
 
 rlz_status rlz_render_reads(const rlz_read_file *files, unsigned file_count, uint32_t first, uint32_t stop,
                             rlz_render_style style, rlz_buffer *out) {
-    pen writer = {.out = out};
+    pen writer = {.out = out, .tidy = style != RLZ_RENDER_EXACT};
     stop = RLZ_MIN(stop, RLZ_MAX(rlz_read_count(files), rlz_read_count(files + file_count - 1)));
     if (!first && stop == rlz_read_count(files)) rlz_buffer_reserve(out, files->text_size);
     for (uint32_t i = first; i < stop; i++)

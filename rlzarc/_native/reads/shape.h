@@ -2,8 +2,8 @@
 #ifndef RLZARC_READS_SHAPE_H
 #define RLZARC_READS_SHAPE_H
 
-/* Each value is also the number of bytes. */
-enum { RLZ_ENDING_NONE, RLZ_ENDING_LF, RLZ_ENDING_CRLF };
+/* Each but the last is also the number of bytes. The last is followed by its size and its bytes. */
+enum { RLZ_ENDING_NONE, RLZ_ENDING_LF, RLZ_ENDING_CRLF, RLZ_ENDING_OWN };
 
 enum { RLZ_PLUS_BARE, RLZ_PLUS_NAME, RLZ_PLUS_OWN_TEXT };
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from rlzarc._native.kernels import ReadBatch, ReadInput
 from rlzarc.errors import RlzarcWarning
-from rlzarc.write.reads.detect import HEAD_SIZE, is_fasta, is_interleaved
+from rlzarc.write.reads.detect import HEAD_SIZE, has_carriage_return_lines, is_fasta, is_interleaved
 
 
 class TextStream(Protocol):
@@ -25,7 +25,7 @@ class _Feeder:
         self._piece_size = piece_size
         self._warned = False
         self.head = stream.read(HEAD_SIZE)
-        self.input = ReadInput()
+        self.input = ReadInput(has_carriage_return_lines(self.head))
         self.input.feed(self.head, len(self.head) < HEAD_SIZE)
 
     def feed(self) -> None:

@@ -5,6 +5,8 @@ import string
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from rlzarc._native.kernels import names_agree
+
 HEAD_SIZE = 1 << 20
 
 _LEAST_FASTA_READS = 50
@@ -13,10 +15,12 @@ _MOST_NAMES = 1000
 _FIRST_RECORD = re.compile(rb"(?:\A\xef\xbb\xbf|^)([@>])", re.MULTILINE)
 _FASTA_HEADER = re.compile(rb"(?:^|(?<=\A\xef\xbb\xbf))>([^\r\n]*+)", re.MULTILINE)
 _FASTQ_RECORD = re.compile(
-    rb"(?:\A\xef\xbb\xbf|^)@([^\r\n]*+)\r?\n(?:[A-Za-z0-9.*=~ \t-]*+\r?\n)*+\+[^\n]*+(?:\n[^\n]*+|\Z)",
+    rb"(?:\A\xef\xbb\xbf|^)@([^\r\n]*+)[\r \t]*+\n(?:[A-Za-z0-9.*=~ \t-]*+[\r \t]*+\n)*+\+[^\n]*+(?:\n[^\n]*+|\Z)",
     re.MULTILINE,
 )
-_UNFINISHED_RECORD = re.compile(rb"(?:\xef\xbb\xbf)?\s*+@[^\n]*+\n[A-Za-z\r\n]{1000,}+\Z")
+_UNFINISHED_RECORD = re.compile(  # It ends in its bases, or in the arrays of its header.
+    rb"(?:\xef\xbb\xbf)?\s*+@(?:[^\n]*+\n[A-Za-z\s]{1000,}+\Z|(?=[^\n]*?:B:[cCsS],\d)[^\n]{100000,}+\n?[A-Za-z]*+\Z)"
+)
 _INSTRUMENT_NAME = re.compile(
     rb"""[SED]RR\d+\.\d+                                  # SRA, ENA, DDBJ
     | [\w.-]+(?::[\w-]+){0,2}(?::\d+){4}                  # Illumina
@@ -30,17 +34,28 @@ _INSTRUMENT_NAME = re.compile(
 )
 _READ_LIKE_NAME = re.compile(rb"read|\S+/[12](?:\s|$)|\S+ [12]:[YN]:", re.IGNORECASE)
 _LETTERS = string.ascii_letters.encode() + b".-*"
-_MATE_SUFFIX = re.compile(rb"[/._:-][RF]?([12])$")
+
+
+def has_carriage_return_lines(head: bytes) -> bool:
+    """Whether lines end in a carriage return alone, as on the classic Mac OS. A line feed may still end the file."""
+    end = head.find(b"\n")
+    first_line = (head if end < 0 else head[:end]).strip()
+    return first_line.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"@") and b"\r+" in first_line
+
+
+def _with_line_feeds(head: bytes) -> bytes:
+    return head.replace(b"\r", b"\n") if has_carriage_return_lines(head) else head
 
 
 def is_fasta(head: bytes) -> bool:
     """Whether the first line that looks like a header is FASTA's."""
-    found = _FIRST_RECORD.search(head)
+    found = _FIRST_RECORD.search(_with_line_feeds(head))
     return found is not None and found[1] == b">"
 
 
 def is_read_set(head: bytes, has_reference: bool = False) -> bool:
     """Whether a file that starts with `head` (HEAD_SIZE bytes, or all of it) holds reads."""
+    head = _with_line_feeds(head)
     if is_fasta(head):
         return _holds_fasta_reads(head, has_reference)
     first = _FASTQ_RECORD.search(head)
@@ -95,18 +110,10 @@ def _holds_fasta_reads(head: bytes, has_reference: bool) -> bool:
 
 
 def _headers(head: bytes) -> list[bytes]:
-    records = _fasta_headers(head) if is_fasta(head) else _FASTQ_RECORD.finditer(head)
+    records = _fasta_headers(head) if is_fasta(head) else _FASTQ_RECORD.finditer(_with_line_feeds(head))
     return [found[1] for found in islice(records, _MOST_NAMES)]
 
 
-def _name_same_fragment(first: bytes, second: bytes) -> bool:
-    one, other = (header.split(maxsplit=1)[0] if header.strip() else b"" for header in (first, second))
-    if one == other:
-        return bool(one)
-    ends = _MATE_SUFFIX.search(one), _MATE_SUFFIX.search(other)
-    return ends[0] is not None and ends[1] is not None and one[:-1] == other[:-1] and ends[0][1] == b"1"
-
-
 def _are_pairs(firsts: Sequence[bytes], seconds: Sequence[bytes]) -> bool:
-    matches = [_name_same_fragment(first, second) for first, second in zip(firsts, seconds, strict=False)]
+    matches = [names_agree(first, second) for first, second in zip(firsts, seconds, strict=False)]
     return bool(matches) and 10 * sum(matches) >= 9 * len(matches)

@@ -33,6 +33,7 @@ class File:
     last: dict[str, bytes] = field(default_factory=dict)
     layout_size: int = 0
     last_gap: bytes = b""
+    own_endings: bool = False
 
 
 def fragments(files: list[File], interleaved: bool) -> Iterator[list[tuple[int, File, Read]]]:

@@ -1,10 +1,13 @@
 """Names: headers, read lengths and layout."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spec.decoder.conventions import Cursor, require, unzigzag
 from spec.decoder.reads.adaptive import AdaptiveDecoder, scramble
+from spec.decoder.reads.arrays import decode_arrays
 from spec.decoder.reads.fragments import File, Read, fragments
+from spec.decoder.reads.table import decode_table
 
 SAME, END, TEXT, NUMBER, STEP, READ_LENGTH, RANGE_END = range(7)
 
@@ -22,16 +25,31 @@ class Lengths:
     outcome: int = 0
 
 
-def decode_names(payload: bytes, read_counts: list[int], text_sizes: list[int]) -> tuple[list[File], bool]:
+def decode_names(
+    payload: bytes, read_counts: list[int], text_sizes: list[int], lent: Sequence[bytes] = ()
+) -> tuple[list[File], bool]:
     """The files, and whether the only one is interleaved."""
     source = Cursor(payload)
     flags = source.byte()
-    require(flags < 8 and not flags & (4 if len(read_counts) == 2 else 2), "the flags of a block must suit its files")
+    require(flags < 64 and not flags & (4 if len(read_counts) == 2 else 2), "the flags of a block must suit its files")
     files, interleaved = [], bool(flags & 4)
     for index, (count, size) in enumerate(zip(read_counts, text_sizes, strict=True)):
         require(size <= 2**27 and count <= min(2**20, size), "a block of reads must keep to its limits")
         files.append(File(bool(flags >> index & 1), [Read() for _ in range(count)], text_size=size, room=size))
-    decoder, lengths = AdaptiveDecoder(source.rest()), [Lengths(), Lengths()]
+        files[-1].own_endings = bool(flags & 32)
+    arrays = source.take(source.varint()) if flags & 16 else None
+    if flags & 8:
+        decode_table(source.rest(), files, interleaved, list(lent))
+    else:
+        decode_stream(source.rest(), files, interleaved)
+    if arrays is not None:
+        decode_arrays(arrays, files)
+    require(all(b"\n" not in read.name for file in files for read in file.reads), "a name must not hold a line feed")
+    return files, interleaved
+
+
+def decode_stream(payload: bytes, files: list[File], interleaved: bool) -> None:
+    decoder, lengths = AdaptiveDecoder(payload), [Lengths(), Lengths()]
     last_actions: dict[int, int] = {}
     leader: list[Token] = []
     for fragment in fragments(files, interleaved):
@@ -52,8 +70,6 @@ def decode_names(payload: bytes, read_counts: list[int], text_sizes: list[int]) 
     for file in files:
         file.last_gap = layout(decoder, file, "gap")
     decoder.finish()
-    require(all(b"\n" not in read.name for file in files for read in file.reads), "a name must not hold a line feed")
-    return files, interleaved
 
 
 def layout(decoder: AdaptiveDecoder, file: File, kind: str) -> bytes:
