@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from rlzarc._native.kernels import hash_names
@@ -13,6 +13,7 @@ from rlzarc.format.bundles import build_bundle, build_table, read_bundle, read_t
 from rlzarc.format.constants import CATALOG
 from rlzarc.format.frames import read_frame
 from rlzarc.format.segments import Segment, segment_before
+from rlzarc.io.remote import RemoteSource
 
 if TYPE_CHECKING:
     from rlzarc.io.sources import Source
@@ -120,6 +121,8 @@ class CataloguedSource:
         for catalog in chain_of_catalogs(self, self._segments_last_first()):
             self._offsets[:0], self._copies[:0] = catalog.copies, catalog.copies.values()
             self._names |= catalog.names
+        if isinstance(original, RemoteSource):
+            original.has_many_segments = len(list(islice(self._segments_last_first(), 2))) > 1
 
     def _segments_last_first(self) -> Iterator[Segment]:
         end = self.size

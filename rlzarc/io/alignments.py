@@ -48,7 +48,8 @@ def as_fastq(path: str, reference: str | None) -> Iterator[IO[bytes]]:
     options = ["--reference", reference] if reference else []
     # Left alone, older htslib downloads the reference of a CRAM file.
     environment = {"REF_PATH": os.devnull, **os.environ}
-    command = [sys.executable, "-c", _CONVERT, *options, absolute(path)]
+    # Without -P, the user's own scripts in the current folder would stand in for modules.
+    command = [sys.executable, "-P", "-c", _CONVERT, *options, absolute(path)]
     with (
         tempfile.TemporaryFile() as messages,
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=messages, env=environment) as process,

@@ -13,6 +13,8 @@ _SMALL_READ = 1 << 15
 _PATIENCE = 4
 _RECENT = 8
 _MOST_HELD = 32
+# In an archive of many segments, a first fetch that has come to these requests takes the largest windows, to end soon.
+_LAST_CHANCES = range(10, 13)
 
 
 class _Window(NamedTuple):
@@ -29,7 +31,8 @@ class RemoteSource:
 
     def __init__(self, url: str) -> None:
         self.name = public_name(url)
-        self._closed = False
+        self.has_many_segments = False
+        self._closed, self._requests = False, 1
         self._held: list[_Window] = []
         self._file: RemoteFile
         if url.lower().startswith(("http://", "https://")):
@@ -55,15 +58,22 @@ class RemoteSource:
             back.append(window.data[: end - window.start])
             end = window.start
         if start < end:
-            front.append(self._file.fetch(start, end) if size > _SMALL_READ else self._fetch_around(held, start, end))
+            front.append(self._fetch(held, start, end, is_small=size <= _SMALL_READ))
         return b"".join(front + back[::-1])
 
-    def _fetch_around(self, held: list[_Window], start: int, end: int) -> bytes:
+    def _fetch(self, held: list[_Window], start: int, end: int, *, is_small: bool) -> bytes:
+        self._requests += 1
+        is_urgent = self.has_many_segments and self._requests in _LAST_CHANCES and end - start < _LARGEST_WINDOW
+        if not is_small and not is_urgent:
+            return self._file.fetch(start, end)
         near = [window for window in held[-_RECENT:] if abs(window.start - start) < 2 * _LARGEST_WINDOW]
         rank = 1 + max((window.rank for window in near), default=0)
-        size = min(_LARGEST_WINDOW, _WINDOW << 2 * min(8, max(0, rank - _PATIENCE)))
-        floor = max((window.end for window in held if window.end <= start), default=0)
-        ceiling = min((window.start for window in held if window.start >= end), default=self.size)
+        grown = _WINDOW << 2 * min(8, max(0, rank - _PATIENCE))
+        size = _LARGEST_WINDOW if is_urgent else min(_LARGEST_WINDOW, grown)
+        # It is better to download a much smaller window again than to stop at it.
+        walls = [window for window in held if 8 * len(window.data) > size]
+        floor = max((window.end for window in walls if window.end <= start), default=0)
+        ceiling = min((window.start for window in walls if window.start >= end), default=self.size)
         # Mostly backwards, since segments are found from the end and a copy's source comes before it.
         low = min(start, max(floor, min(ceiling, end + size // 8) - size))
         high = max(end, min(ceiling, low + size))

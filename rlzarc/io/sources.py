@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 
+from rlzarc.errors import InputError
 from rlzarc.hints import IO, Protocol
 
 
@@ -63,6 +64,12 @@ def is_url(location: str) -> bool:
 def public_name(location: str) -> str:
     """What messages and file names may say of a location. A URL's query and password are often secrets."""
     return without_secrets(location.partition("?")[0].partition("#")[0]) if is_url(location) else location
+
+
+def refuse_url(location: str) -> None:
+    """For where only a file will do."""
+    if is_url(location):
+        raise InputError(f"{public_name(location)}: is a URL, and only a local file can be packed or appended to")
 
 
 def without_secrets(message: str) -> str:

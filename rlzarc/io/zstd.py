@@ -25,6 +25,8 @@ def _load() -> ModuleType:
     backend = package and package.origin and PathFinder.find_spec(_BACKEND, [os.path.dirname(package.origin)])
     if backend and backend.loader and (module := backend.loader.create_module(backend)):
         backend.loader.exec_module(module)
+        # Found there, it would never be made an attribute of its package when that is imported.
+        sys.modules.pop(_BACKEND, None)
         return module
     return __import__("zstandard")
 

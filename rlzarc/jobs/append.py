@@ -16,7 +16,7 @@ from rlzarc.io.access import Access
 from rlzarc.io.locks import LockRefusedError, is_at, lock, open_regular
 from rlzarc.io.names import free_name, sample_name
 from rlzarc.io.outputs import refuse_same_file
-from rlzarc.io.sources import FileSource
+from rlzarc.io.sources import FileSource, refuse_url
 from rlzarc.io.syncing import sync
 from rlzarc.jobs.pack import Path, Summary, plan_entries, stored_size
 from rlzarc.read.catalogs import catalog_for_append
@@ -42,6 +42,7 @@ def append(
 ) -> Summary:
     """Adds files to an archive, as `rlzarc append` does. `reference` is where its external reference is."""
     options = Options(Settings(level, memory), paired=paired, to_fastq=to_fastq)
+    refuse_url(os.fspath(archive))
     entries = plan_entries(inputs, options)
     refuse_same_file(os.fspath(archive), [str(entry.location) for entry in entries])
     with Progress(progress, stored_size(entries)) as bar:

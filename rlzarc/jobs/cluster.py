@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import os
 import re
 import warnings
@@ -21,6 +22,7 @@ from rlzarc.io.outputs import Output
 from rlzarc.read.catalogs import CatalogWriter
 from rlzarc.read.checks import container_faults, copy_segments
 from rlzarc.read.opening import open_store
+from rlzarc.system.warning_log import logged_warnings
 from rlzarc.system.workers import Workers
 from rlzarc.version import __version__
 from rlzarc.write.grouping.groups import group_inputs
@@ -33,7 +35,9 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 WORK_SUFFIX = ".parts"
+_WARNINGS_SUFFIX = ".warnings"
 _SKETCH_BATCH = 64
+_SECONDS_BETWEEN_LOOKS = 2
 # More bases in a part gain little, and fewer parts would leave workers idle.
 _LARGEST_PART = 1 << 32
 
@@ -59,28 +63,26 @@ def _sketch_files(paths: Sequence[str]) -> list[Sketch]:
     return [sketch_file(path) for path in paths]
 
 
-def _is_finished(path: str) -> bool:
+def _warnings_if_finished(path: str) -> list[str] | None:
     try:
-        with open_store(path) as store:
-            return not any(container_faults(store))
-    except (ArchiveError, FileNotFoundError):
-        return False
+        with open_store(path) as store, open(path + _WARNINGS_SUFFIX, "rb") as kept:
+            return None if any(container_faults(store)) else list(json.load(kept))
+    except (ArchiveError, FileNotFoundError, ValueError):
+        return None
 
 
 def _pack_part(path: str, entries: Sequence[Entry], options: Options, threads: int) -> list[str]:
-    """Runs on a worker, and returns its warnings. A part has its name only once it is whole."""
-    if _is_finished(path):
-        return []
-    with (
-        warnings.catch_warnings(record=True) as caught,
-        Output(path, _inputs_of(entries, options), force=True) as target,
-        Workers(threads) as workers,
-    ):
-        warnings.simplefilter("always", RlzarcWarning)
+    """Runs on a worker, and returns its warnings. A part has its name only once it is whole, and those are kept."""
+    if (messages := _warnings_if_finished(path)) is not None:
+        return messages
+    inputs = _inputs_of(entries, options)
+    with logged_warnings() as messages, Output(path, inputs, force=True) as target, Workers(threads) as workers:
         packer = Packer(target.write, workers, options)
         packer.add(entries)
         packer.finish()
-    return [str(warning.message) for warning in caught if warning.category is RlzarcWarning]
+        with Output(path + _WARNINGS_SUFFIX, inputs, force=True) as kept:
+            kept.write(json.dumps(messages).encode())
+    return messages
 
 
 def _inputs_of(entries: Sequence[Entry], options: Options) -> list[str]:
@@ -104,6 +106,7 @@ def _run(client: Client, function: Callable[..., Result], tasks: Sequence[tuple[
     ]
     try:
         for future in futures:
+            _wait_for(client, future)
             yield future.result()
     except (KilledWorker, CancelledError) as error:
         raise RlzarcError(
@@ -111,6 +114,18 @@ def _run(client: Client, function: Callable[..., Result], tasks: Sequence[tuple[
         ) from None
     finally:
         client.cancel([future for future in futures if not future.done()])
+
+
+def _wait_for(client: Client, future: Any) -> None:
+    """Says when there is nobody to do the work. It is no error, as workers may be queueing at a batch scheduler."""
+    had_workers = True
+    while not future.done():
+        has_workers = bool(client.nthreads())
+        if had_workers and not has_workers:
+            warnings.warn("the Dask scheduler has no workers; waiting for one to join", RlzarcWarning, stacklevel=2)
+        had_workers = has_workers
+        with suppress(TimeoutError):
+            future.exception(timeout=_SECONDS_BETWEEN_LOOKS)
 
 
 def pack_on_cluster(
@@ -167,7 +182,7 @@ def forget_parts(archive: str) -> None:
     """Only what `pack_on_cluster` wrote goes, in case the folder was someone's own."""
     folder = archive + WORK_SUFFIX
     for name in os.listdir(folder):
-        if re.fullmatch(r"[0-9a-f]{32}\.rlz", name) or is_unfinished(name):
+        if re.fullmatch(rf"[0-9a-f]{{32}}\.rlz({re.escape(_WARNINGS_SUFFIX)})?", name) or is_unfinished(name):
             os.unlink(os.path.join(folder, name))
     with suppress(OSError):
         os.rmdir(folder)

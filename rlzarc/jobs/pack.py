@@ -10,6 +10,7 @@ from rlzarc.format.member import Member
 from rlzarc.io import alignments
 from rlzarc.io.names import ARCHIVE_SUFFIX, name_inputs, plain_name
 from rlzarc.io.outputs import Output
+from rlzarc.io.sources import refuse_url
 from rlzarc.methods.parser_choice import choose_parser
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
@@ -46,6 +47,7 @@ def plan_entries(inputs: Path | Iterable[Path], options: Options) -> list[Entry]
     if not options.embed and not (options.reference and os.path.isfile(options.reference)):
         raise InputError("--no-embed needs a --reference that is a file")
     for path in [*paths, *filter(None, [options.reference])]:
+        refuse_url(path)
         if path != "-" and os.stat(path) and os.path.isdir(path):
             raise IsADirectoryError(errno.EISDIR, "is a folder; name the files in it", path)
     stored = [alignments.SUFFIX.sub(".fastq", path) if options.to_fastq else path for path in paths]

@@ -74,7 +74,7 @@ def _bases(
     if method == "repeats":
         from rlzarc.methods.repeats import repeat_bases
 
-        return repeat_bases(pieces, length, settings.memory)
+        return repeat_bases(pieces, length, settings.memory, workers.threads)
     from rlzarc.methods.novel import novel_bases
 
     return novel_bases(pieces, length, workers, settings)

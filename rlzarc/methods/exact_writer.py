@@ -35,14 +35,15 @@ class ExactWriter(OneReferenceWriter):
 
     def __init__(self, segment: SegmentWriter, workers: Workers, settings: Settings, parser: Parser) -> None:
         super().__init__(segment, workers, settings)
-        self._parser, self._settings = parser, settings
+        self._parser, self._settings, self._threads = parser, settings, workers.threads
         self._index: ReferenceIndex | None = None
 
     def end_reference(self, name: str) -> int:
         """Returns the length at which the part should end, to leave room for one more input."""
         if (needed := _INDEX_BYTES * self.length) > self._settings.memory:
             raise InputError(f"{name}: an exact parser needs --memory {(needed >> 20) + 1}M for this reference")
-        self._index = ReferenceIndex(unpack_codes(self.history.packed(0, self.length), self.length) + 1, True)
+        reference = unpack_codes(self.history.packed(0, self.length), self.length) + 1
+        self._index = ReferenceIndex(reference, both_strands=True, threads=self._threads)
         return self._settings.window // 2
 
     def _launch(self, end: int) -> None:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy
 from numpy.typing import NDArray
-from pydivsufsort import divsufsort
 
 from rlzarc._native.kernels import SuffixIndex
 from rlzarc.errors import InputError
 from rlzarc.io.codes import Codes
 from rlzarc.methods.parser_choice import PARSERS, Parser, choose_parser
+from rlzarc.system.suffix_sorting import sort_suffixes
 from rlzarc.write.paths import Numbers
 
 _LONGEST_TEXT = (1 << 31) - 1
@@ -36,13 +36,13 @@ class Factors(NamedTuple):
 class ReferenceIndex:
     """Symbols are as in the kernels' suffixes.h. The text is the reference, a 0, and perhaps its other strand."""
 
-    def __init__(self, reference: Codes, both_strands: bool) -> None:
+    def __init__(self, reference: Codes, both_strands: bool, threads: int | None = None) -> None:
         self.length, strands = len(reference), 1 + both_strands
         if strands * self.length >= _LONGEST_TEXT:
             raise InputError(f"the exact parsers take references of under {_LONGEST_TEXT // strands:,} bases")
         other = _COMPLEMENTS[reference[::-1]] if both_strands else reference[:0]
         self.text = numpy.concatenate([reference, numpy.zeros(1, numpy.uint8), other])
-        self._index = SuffixIndex(self.text.data, divsufsort(self.text))
+        self._index = SuffixIndex(self.text.data, sort_suffixes(self.text, threads).data)
 
     def phrases(self, target: Codes, parser: Parser) -> Numbers:
         """Three rows: starts, lengths, and sources in the text or -1."""

@@ -68,9 +68,11 @@ class Literals:
                 yield offset, number
 
     def _sorted(self, text: bytes) -> Iterator[tuple[int, int]]:
-        from pydivsufsort import divsufsort, sa_search
+        from pydivsufsort import sa_search
 
-        suffixes = divsufsort(text)
+        from rlzarc.system.suffix_sorting import sort_suffixes
+
+        suffixes = sort_suffixes(text, threads=1)  # The search has a thread for each core already.
         for number, pattern in enumerate(self._patterns):
             count, first = sa_search(text, suffixes, pattern)
             if count:

@@ -2,19 +2,20 @@
 
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
-from rlzarc.errors import InputError
+from rlzarc.errors import InputError, RlzarcError
+from rlzarc.system.limits import available_cores
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_LONGEST_WAIT_AT_FORK = 30
+_unfinished: dict[Future[Any], int] = {}  # The tasks of all pools, each with the thread that asked for it.
 
 
 class Workers(Executor):
@@ -24,7 +25,11 @@ class Workers(Executor):
         if threads is not None and threads < 0:
             raise InputError(f"the number of threads cannot be {threads}")
         self.threads = threads or available_cores()
+        self._start_pool()
+
+    def _start_pool(self) -> None:
         self._pool = ThreadPoolExecutor(self.threads, "rlzarc") if self.threads > 1 else None
+        self._process = os.getpid()
 
     def submit(
         self,
@@ -33,9 +38,14 @@ class Workers(Executor):
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Future[Result]:
+        if self._process != os.getpid():  # A forked child has none of its parent's threads.
+            self._start_pool()
         # Once the main thread has ended, as when a file is closed at exit, a pool takes no more work.
         if self._pool and threading.main_thread().is_alive():
-            return self._pool.submit(function, *arguments, **keywords)
+            future = self._pool.submit(function, *arguments, **keywords)
+            _unfinished[future] = threading.get_ident()
+            future.add_done_callback(lambda done: _unfinished.pop(done, None))
+            return future
         return finished(function(*arguments, **keywords))
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
@@ -43,7 +53,7 @@ class Workers(Executor):
         self.shutdown(wait=kind is not GeneratorExit)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
-        if self._pool:
+        if self._pool and self._process == os.getpid():
             self._pool.shutdown(wait, cancel_futures=cancel_futures)
 
     def in_order(self, futures: Iterable[Future[Result]], ahead: int = 2) -> Iterator[Result]:
@@ -61,3 +71,21 @@ def finished(result: Result) -> Future[Result]:
     future: Future[Result] = Future()
     future.set_result(result)
     return future
+
+
+def _finish_before_fork() -> None:
+    """So that the child can go on with an iterator that this thread has begun."""
+    deadline = time.monotonic() + _LONGEST_WAIT_AT_FORK
+    while threading.get_ident() in _unfinished.copy().values() and time.monotonic() < deadline:
+        time.sleep(0.001)
+
+
+def _fail_after_fork() -> None:
+    """No thread of the child will finish these, and one of the parent's may have held their locks."""
+    while _unfinished:
+        future, _ = _unfinished.popitem()
+        Future.__init__(future)
+        future.set_exception(RlzarcError("this work was under way when the process forked; begin it again"))
+
+
+os.register_at_fork(before=_finish_before_fork, after_in_child=_fail_after_fork)

@@ -247,7 +247,10 @@ def test_python_keeps_the_secret_too(serve):
         deaf.bind(("127.0.0.1", 0))
         for url in (serve().url + "/none", f"http://127.0.0.1:{deaf.getsockname()[1]}/", "http://127.0.0.1:port/"):
             with pytest.raises(OSError, match="cannot be") as raised:
-                rlzarc.Archive(url + "?" + "SECRET".lower())
+                rlzarc.Archive(url + "?secret")
             assert "secret" not in "".join(traceback.format_exception(raised.value, limit=0))
     with rlzarc.Archive(serve().url + "/g.rlz?secret") as opened:
         assert "secret" not in repr(opened)
+    for job in (rlzarc.pack, rlzarc.append):
+        with pytest.raises(rlzarc.InputError, match=r"g\.rlz: is a URL"):
+            job(serve().url + "/g.rlz?secret", "g.rlz")

@@ -1,5 +1,6 @@
 import os
 import signal
+import warnings
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from rlzarc.write.grouping.sketches import sketch_file
 from sequences import fasta, mutate, random_bases
 
 SPECIES, STRAINS, LENGTH = 4, 3, 30_000
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 
 
 @pytest.fixture
@@ -77,8 +79,7 @@ class Saboteur(WorkerPlugin):
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as local, Client(local) as connected:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local, Client(local) as connected:
         yield connected
 
 
@@ -111,6 +112,29 @@ def test_a_rerun_reuses_the_parts_that_are_still_right(client, run, mixed, monke
     Path(mixed[1]).write_bytes(Path(mixed[1]).read_bytes().lower())
     assert run(*command).status == 0
     assert [before == after for before, after in zip(*seen, strict=True)] == [True, False, True, True]
+    check_archive(mixed, SPECIES)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_reused_part_keeps_its_warnings(client, run, mixed, monkeypatch):
+    Path("notes.txt").write_text("no records")
+    command = "pack", "--scheduler", client.scheduler.address, "-o", "all.rlz", *mixed, "notes.txt"
+    with monkeypatch.context() as interrupted:
+        interrupted.setattr(cluster, "_join", lambda *_: signal.raise_signal(signal.SIGINT))
+        assert run(*command).status == 130
+    assert run(*command).err.count("notes.txt: stored exactly, but") == 1
+    assert not Path("all.rlz.parts").exists()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_pack_says_that_it_waits_for_workers(mixed, monkeypatch):
+    monkeypatch.setattr(cluster, "_LARGEST_PART", 4 * LENGTH)
+    said = []
+    with LocalCluster(n_workers=0, processes=False, protocol="tcp", **LOOPBACK) as local, warnings.catch_warnings():
+        warnings.simplefilter("always", rlzarc.RlzarcWarning)
+        warnings.showwarning = lambda message, *_, **__: said.append(str(message)) or local.scale(1)
+        rlzarc.pack(mixed, "all.rlz", client=local.scheduler_address)
+    assert ["no workers; waiting" in message for message in said] == [True]
     check_archive(mixed, SPECIES)
 
 
