@@ -4,7 +4,7 @@ import random
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as some
 
 import rlzarc
@@ -62,8 +62,8 @@ def size_of(paths, **options):
     return size
 
 
-@settings(max_examples=25)
-@given(some.lists(some.sampled_from(KINDS), min_size=1, max_size=3), some.integers(0, 1 << 30), some.integers(5, 7))
+@settings(max_examples=25, phases=[Phase.generate])
+@given(some.lists(some.sampled_from(KINDS), min_size=1, max_size=3), some.integers(0, 1 << 30), some.integers(2, 7))
 def test_an_identical_copy_of_any_input_costs_almost_nothing(folder, kinds, seed, level):
     bases = b"".join(kind(seed + 1000 * number, 120_000) for number, kind in enumerate(kinds))
     paths = [write("first.fa", bases), write("second.fa", bases)]
@@ -93,6 +93,6 @@ def test_a_long_lineage_meets_no_cliff_and_stays_shallow(folder):
     Path("early.fa").write_bytes(fasta({f"g{number}": genome for number, genome in enumerate(lineage[:500])}))
     Path("late.fa").write_bytes(fasta({f"g{number}": genome for number, genome in enumerate(lineage[500:])}))
     early, whole = size_of(["early.fa"]), size_of(["early.fa", "late.fa"])
-    assert whole - early < 3 * early
+    assert (whole - early) / 1500 < 20  # Bytes for each genome, where one stored afresh takes 2,500.
     with rlzarc.Archive("a.rlz") as archive:
         assert archive.info()["maximum_depth"] < 150

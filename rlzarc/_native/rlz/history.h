@@ -64,19 +64,4 @@ static inline uint64_t rlz_history_word(const rlz_history *past, int64_t source)
     return rlz_reverse_complement_word(rlz_bases_word(past->packed, (uint64_t)(~source - 31 - past->origin)));
 }
 
-/* A mismatch after so many matches is a variant. Its seed reads `RLZ_VARIANT_REACH` bases either way. */
-#define RLZ_VARIANT_FLANK 16
-#define RLZ_VARIANT_REACH 33
-
-/* The seed of one base between its flanks. Unlike a sampled k-mer it always exists, and every genome that meets the
- * variant finds the same one. It is placed as a k-mer of `length` around that base would be. */
-static inline rlz_kmer_seed rlz_variant_seed(const rlz_history *past, int64_t source, unsigned length) {
-    if (rlz_history_word(past, source) & 2) source = ~source;
-    uint64_t after = rlz_history_word(past, source) & rlz_bases_mask(RLZ_VARIANT_FLANK);
-    uint64_t hash = (rlz_history_word(past, ~source + 1) << 2 * RLZ_VARIANT_FLANK | after) * 0x9e3779b97f4a7c15ull;
-    bool reversed = source < 0;
-    int64_t position = rlz_source_start(source, 1) - (length - reversed) / 2;
-    return (rlz_kmer_seed){(hash ^ hash >> 29) * 0xd6e8feb86659fd93ull, 2 * (uint64_t)position + reversed};
-}
-
 #endif

@@ -75,10 +75,9 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader) {
     }
     if (stop + INDEL_WINDOW <= limit && looks_like_indel(past, stop, diagonal))
         rlz_propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
-    if (rlz_can_afford_search(parse)) {
-        rlz_seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
-        if (stop - leader->last_mismatch > RLZ_VARIANT_FLANK) rlz_seek_variant(parse, leader, stop);
-    }
+    bool can_afford = rlz_can_afford_search(parse);
+    if (can_afford) rlz_seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
+    if (stop - leader->last_mismatch > RLZ_VARIANT_FLANK) rlz_seek_variant(parse, leader, stop, can_afford);
     leader->cost += rlz_mismatch_cost(stop - leader->last_mismatch - 1);
     leader->last_mismatch = stop;
     leader->known = parse->position = stop + 1;

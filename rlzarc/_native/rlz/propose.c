@@ -67,14 +67,21 @@ RLZ_MULTIVERSIONED size_t rlz_seek_seeds(rlz_parser *parse, int64_t from, int64_
     return parse->sought_count = count;
 }
 
-RLZ_MULTIVERSIONED void rlz_seek_variant(rlz_parser *parse, const rlz_track *leader, int64_t position) {
+static inline void seek(rlz_parser *parse, rlz_kmer_seed seed) {
+    parse->sought[parse->sought_count++] = seed;
+    __builtin_prefetch(rlz_seed_bucket(&parse->past->seeds, seed.hash));
+}
+
+RLZ_MULTIVERSIONED void rlz_seek_variant(rlz_parser *parse, const rlz_track *leader, int64_t position,
+                                         bool can_afford) {
     const rlz_history *past = parse->past;
     const rlz_seed_policy *policy = &parse->policy->seeds;
-    if (position - RLZ_VARIANT_REACH < leader->low ||
-        position + RLZ_VARIANT_REACH > RLZ_MIN(leader->limit, parse->trace->end))
-        return;
-    rlz_kmer_seed own = parse->sought[parse->sought_count++] = rlz_variant_seed(past, position, policy->length);
-    __builtin_prefetch(rlz_seed_bucket(&past->seeds, own.hash));
+    int64_t room = RLZ_MIN(position - leader->low, RLZ_MIN(leader->limit, parse->trace->end) - position);
+    if (room < RLZ_VARIANT_REACH) return;
+    rlz_kmer_seed own = rlz_variant_seed(past, position, policy->length);
+    if (room >= RLZ_WIDE_REACH && rlz_has_wide_seed(own)) seek(parse, rlz_wide_seed(past, position, own));
+    if (!can_afford) return;
+    seek(parse, own);
     rlz_kmer_seed source = rlz_variant_seed(past, position + leader->diagonal, policy->length);
     rlz_seed_insert(&parse->own_seeds, source, policy->occurrences);
     rlz_buffer_put(&parse->trace->seeds, &source, sizeof source);

@@ -3,6 +3,7 @@
 #define RLZARC_TRACKS_H
 
 #include "rlz/parse.h"
+#include "rlz/variants.h"
 
 #define RLZ_TRACK_SLOTS 64
 #define RLZ_SEED_BATCH 128
@@ -46,7 +47,7 @@ typedef struct {
     int64_t position, seeded;
     rlz_depth_map depths; /* Provisional: they follow the leader, which the final path may not. */
     rlz_seed_table own_seeds;
-    rlz_kmer_seed sought[RLZ_SEED_BATCH + 1];
+    rlz_kmer_seed sought[RLZ_SEED_BATCH + 2];
     size_t sought_count;
     rlz_wildcard_list wildcards; /* From the position on. */
     const int64_t *first_wildcard;
@@ -79,9 +80,10 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position);
 /* Finds the seeds that start from `from` to `to`, and sends for their buckets. Returns their number. */
 size_t rlz_seek_seeds(rlz_parser *parse, int64_t from, int64_t to);
 
-/* Adds the seed of a variant to the sought ones. It also remembers the source's side of it, so that a later genome
- * which copies this one and lacks the variant finds that source, which is shallower. */
-void rlz_seek_variant(rlz_parser *parse, const rlz_track *leader, int64_t position);
+/* Adds the seeds of a variant to the sought ones. It also remembers the source's side of it, so that a later genome
+ * which copies this one and lacks the variant finds that source, which is shallower.
+ * A wide seed is seldom found in vain, so it is sought even when no other search can be afforded. */
+void rlz_seek_variant(rlz_parser *parse, const rlz_track *leader, int64_t position, bool can_afford);
 
 /* Proposes where the sought seeds were seen, and remembers them. */
 void rlz_propose_sought(rlz_parser *parse);
