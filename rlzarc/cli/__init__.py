@@ -112,6 +112,8 @@ def _clean_up_on_signals() -> None:
 def run(*first: str) -> NoReturn:
     keep_freed_memory()
     _clean_up_on_signals()
+    if sys.stderr is None:  # It is closed, and `print` would put messages among the data on stdout.
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115 (open until the end)
     status = main([*first, *sys.argv[1:]])
     if status == _INTERRUPTED:
         _drop_stdout()  # Flushing to a reader that has stalled would never end.

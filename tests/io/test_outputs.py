@@ -63,6 +63,10 @@ def test_a_closed_standard_stream_is_an_error(shell, genomes):
     assert shell("rlzarc pack -o new.rlz <&-").failed_with("stdin", "Bad file descriptor")
 
 
+def test_messages_stay_out_of_the_data_when_stderr_is_closed(shell, genomes):
+    assert shell("rlzarc pack -o - s1.fa 2>&- | rlzarc -d").out == Path("s1.fa").read_bytes()
+
+
 def test_a_python_writer_that_failed_stores_nothing(shell, genomes):
     before = contents()
     script = "import rlzarc\nwith rlzarc.open('all.rlz', 'wb') as out: out.write(b'>a\\n' + b'A' * 200_000)"

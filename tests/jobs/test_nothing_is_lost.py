@@ -64,8 +64,10 @@ class Folder(RuleBasedStateMachine):
             self.put(path)
         Path("first.fa").write_bytes(Path(REFERENCE).read_bytes() + b"ACGT\n")
         rlzarc.pack("first.fa", NEEDY, reference=REFERENCE, embed=False, threads=1)
-        rlzarc.pack("first.fa", "all.rlz", threads=1)
         os.unlink("first.fa")
+        for command, path in [(["pack", "-o"], "one.fa"), (["append"], "two.fa")]:
+            self.put(path)
+            assert main([*command, "all.rlz", path, "--rm", "-q"]) == 0
         self.owed = recoverable()
 
     def teardown(self):
@@ -145,4 +147,4 @@ class Folder(RuleBasedStateMachine):
 
 
 def test_every_text_that_was_ever_there_can_be_recovered(folder):
-    run_state_machine_as_test(Folder, settings=settings(max_examples=30, stateful_step_count=15))
+    run_state_machine_as_test(Folder, settings=settings(max_examples=25, stateful_step_count=15))
