@@ -10,12 +10,9 @@ import warnings
 
 from rlzarc._native.kernels import keep_freed_memory
 from rlzarc.errors import RlzarcError, RlzarcWarning
+from rlzarc.hints import NoReturn
 from rlzarc.io.outputs import flush_all
 from rlzarc.io.sources import without_secrets
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import NoReturn
 
 COMMANDS = {
     "pack": "pack files into a new archive",

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from rlzarc.errors import RlzarcWarning
-from rlzarc.io.outputs import status_of
+from rlzarc.io.locations import status_of
 
 _ACL_ENTRY = struct.Struct("<HHI")
 _ACL_TAGS_IN_THE_MODE = 0x01, 0x10, 0x20  # The owner, the mask and the others.

@@ -9,6 +9,15 @@ from rlzarc.hints import IO
 from rlzarc.io.sources import FileSource, Source, is_url, spool
 
 
+def status_of(path: str, standard: int) -> os.stat_result | None:
+    """That of the regular file at a path, if there is one. `-` means the descriptor `standard`."""
+    try:
+        status = os.stat(standard if path == "-" else path)
+    except (OSError, ValueError):
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None
+
+
 def open_source(location: str | bytes | os.PathLike[str] | IO[bytes]) -> Source:
     """From a path, a URL, `-` for stdin, or a binary file object."""
     if not isinstance(location, (str, bytes, os.PathLike)):

@@ -1,5 +1,6 @@
 """A file that is written under a hidden name, and gets its own only when it is whole."""
 
+import errno
 import os
 import stat
 from contextlib import suppress
@@ -8,8 +9,12 @@ from typing import IO
 from rlzarc.io.access import Access, warn_unset
 from rlzarc.io.leftovers import remove_leftovers, unfinished_path
 from rlzarc.io.locks import refuse_while_appended_to
-from rlzarc.io.outputs import refuse_existing
 from rlzarc.io.syncing import sync, sync_folder_of
+
+
+def refuse_existing(path: str) -> None:
+    if os.path.lexists(path):
+        raise FileExistsError(errno.EEXIST, "already exists; use -f to overwrite it", path)
 
 
 class NewFile:

@@ -5,16 +5,14 @@ from __future__ import annotations
 import errno
 import io
 import os
-import stat
 import sys
+from collections.abc import Iterable, Sequence
 
 from rlzarc.errors import InputError
+from rlzarc.hints import IO, TYPE_CHECKING, Any, Self
+from rlzarc.io.locations import status_of
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
-    from typing import IO, Any, Self
-
     from rlzarc.io.access import Access
     from rlzarc.io.new_file import NewFile
 
@@ -58,20 +56,6 @@ def flush_all(stream: IO[Any]) -> None:
             return stream.flush()
         except BlockingIOError:
             _wait_for_room(stream)
-
-
-def status_of(path: str, standard: int) -> os.stat_result | None:
-    """That of the regular file at a path, if there is one. `-` means the descriptor `standard`."""
-    try:
-        status = os.stat(standard if path == "-" else path)
-    except (OSError, ValueError):
-        return None
-    return status if stat.S_ISREG(status.st_mode) else None
-
-
-def refuse_existing(path: str) -> None:
-    if os.path.lexists(path):
-        raise FileExistsError(errno.EEXIST, "already exists; use -f to overwrite it", path)
 
 
 def refuse_same_file(output: str, inputs: Iterable[str]) -> None:

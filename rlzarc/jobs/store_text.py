@@ -8,7 +8,8 @@ from typing import IO
 
 from rlzarc.io.access import Access
 from rlzarc.io.names import ARCHIVE_SUFFIX, absolute, sample_name
-from rlzarc.io.outputs import Output, refuse_existing
+from rlzarc.io.new_file import refuse_existing
+from rlzarc.io.outputs import Output
 from rlzarc.jobs.append import append_entries
 from rlzarc.read.opening import open_store
 from rlzarc.system.progress import Progress

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from rlzarc.errors import InputError
 from rlzarc.io.access import Access
 from rlzarc.io.names import numbered
-from rlzarc.io.outputs import Claims, Output, refuse_existing
+from rlzarc.io.new_file import refuse_existing
+from rlzarc.io.outputs import Claims, Output
 from rlzarc.read.origins import files_behind
 from rlzarc.read.text import texts
 from rlzarc.system.progress import Progress
