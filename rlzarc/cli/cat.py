@@ -3,7 +3,6 @@ import sys
 
 from rlzarc.cli import common
 from rlzarc.io.outputs import Output
-from rlzarc.read.opening import open_store
 from rlzarc.read.text import texts
 
 
@@ -26,8 +25,9 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--interleave", action="store_true", help="write each read and then its mate")
     parser.add_argument("--fasta", action="store_true", help="write reads as FASTA, which is faster")
     common.add_threads(parser)
+    common.add_reading_memory(parser)
     options = common.parse(parser, arguments)
-    with open_store(options.archive, options.reference) as store, Output("-", [options.archive]) as output:
+    with common.open_archive(options) as store, Output("-", [options.archive]) as output:
         members = store.select(options.samples)
         if options.reads or options.interleave or options.fasta:
             from rlzarc.read.views import EVERYTHING, record_text

@@ -6,17 +6,18 @@ import argparse
 import os
 import sys
 import warnings
+from collections.abc import Iterable, Sequence
 
 from rlzarc.cli import COMMANDS
 from rlzarc.errors import InputError, RlzarcWarning
+from rlzarc.hints import TYPE_CHECKING, Any, NoReturn
 from rlzarc.io.outputs import Output
 from rlzarc.io.sources import without_secrets
+from rlzarc.read.memory import check_memory
+from rlzarc.read.opening import open_store
+from rlzarc.read.store import Store
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
-    from typing import Any, NoReturn
-
     from rlzarc.jobs.pack import Summary
 
 
@@ -69,6 +70,23 @@ def add_archive(parser: argparse.ArgumentParser, *, samples: bool = False, refer
         parser.add_argument("samples", nargs="*", metavar="SAMPLE", help="only these (default: all)")
     if reference:
         add_external_reference(parser)
+
+
+def _reading_size(text: str) -> int:
+    try:
+        return check_memory(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_reading_memory(parser: argparse.ArgumentParser) -> None:
+    meaning = "a cap on what is kept decoded, such as 500M (default: half the RAM, to 1600M)"
+    parser.add_argument("--memory", type=_reading_size, metavar="SIZE", help=meaning)
+
+
+def open_archive(options: argparse.Namespace) -> Store:
+    """For a command that has `add_archive` and `add_reading_memory`."""
+    return open_store(options.archive, options.reference, memory=options.memory)
 
 
 def add_external_reference(parser: argparse.ArgumentParser) -> None:

@@ -1,5 +1,4 @@
 from rlzarc.cli import common, searching
-from rlzarc.read.opening import open_store
 from rlzarc.search.hits import count_hits
 
 
@@ -14,7 +13,7 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--by-sample", action="store_true", help="a line for each sample, in place of the total")
     options = common.parse(parser, arguments)
     _, patterns = searching.named_patterns(parser, options)
-    with open_store(options.archive, options.reference) as store:
+    with common.open_archive(options) as store:
         counts = count_hits(store, store.select(options.sample), patterns, options.literal)
     if options.by_sample:
         common.write_lines((member.sample, count) for member, count in counts.items())

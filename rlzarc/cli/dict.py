@@ -5,7 +5,6 @@ from rlzarc.io.lists import list_lines
 from rlzarc.io.outputs import Output, refuse_same_file
 from rlzarc.io.sources import is_url, public_name
 from rlzarc.read.lookup import Lookup
-from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
 from rlzarc.samtools.dictionary import HEADER, dictionary_lines
 
@@ -23,6 +22,7 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("-u", "--uri", metavar="TEXT", help="the UR tag (default: the archive's own)")
     parser.add_argument("--sample", help="only this sample")
     common.add_external_reference(parser)
+    common.add_reading_memory(parser)
     try:
         options = common.parse(parser, arguments)
     except SystemExit as stop:
@@ -42,7 +42,7 @@ def main(arguments: list[str]) -> int:
     alternates = {line.split("\t")[0] for line in lines if not line.startswith("@")}
     refuse_same_file(options.output, [options.alt] if options.alt else [])
     with (
-        open_store(path, options.reference) as store,
+        common.open_archive(options) as store,
         Output(options.output, files_behind(store), force=True, durable=False) as output,
     ):
         lookup = Lookup(store, options.sample)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from rlzarc.cli import say
+from rlzarc.cli.flags import read_flags
 from rlzarc.errors import InputError
 from rlzarc.io.outputs import Output
 from rlzarc.read.lookup import Lookup
@@ -33,6 +34,7 @@ options:
   --sample SAMPLE           look only in this sample
   --all-samples             fetch each region from every sample that has the name
   --reference FASTA         where the archive's external reference is
+  --memory SIZE             a cap on what is kept decoded, such as 500M
   -@, --gzi-idx, --output-fmt-option  accepted as in samtools, and not needed
 
 examples:
@@ -42,43 +44,23 @@ _EXAMPLES = {
     "fqidx": "  rlzarc fqidx run.rlz SRR7517498.36439:1-50",
 }
 _SHORT_FLAGS = {
-    "-o": "--output",
-    "-n": "--length",
-    "-c": "--continue",
-    "-r": "--region-file",
-    "-i": "--reverse-complement",
-    "-f": "--fastq",
-    "-h": "--help",
-    "-@": "--threads",
+    "o": "--output",
+    "n": "--length",
+    "c": "--continue",
+    "r": "--region-file",
+    "i": "--reverse-complement",
+    "f": "--fastq",
+    "h": "--help",
+    "@": "--threads",
 }
-_SAMTOOLS_FLAGS = [
-    *(
-        "output=",
-        "length=",
-        "continue",
-        "region-file=",
-        "reverse-complement",
-        "mark-strand=",
-        "fastq",
-        "help",
-    ),
-    *("fai-idx=", "gzi-idx=", "threads=", "output-fmt-option=", "write-index"),
+_LONG_FLAGS = [
+    *("--output=", "--length=", "--continue", "--region-file=", "--reverse-complement", "--mark-strand=", "--fastq"),
+    *("--help", "--fai-idx=", "--gzi-idx=", "--threads=", "--output-fmt-option=", "--write-index"),
+    *("--bed=", "--sample=", "--all-samples", "--reference="),
 ]
-_OWN_FLAGS = ["bed=", "sample=", "all-samples", "reference="]
+_LATER_FLAGS = ["--memory="]
 _MARKS = {"rc": ("", "/rc"), "no": ("", ""), "sign": ("(+)", "(-)")}
 _DEFAULT_WIDTH = 60
-
-
-def _parse(arguments: list[str]) -> tuple[dict[str, str], list[str]]:
-    if not any(word.startswith("-") and word != "-" for word in arguments):
-        return {}, arguments
-    import getopt
-
-    try:
-        flags, operands = getopt.gnu_getopt(arguments, "o:n:cr:ifh@:", _SAMTOOLS_FLAGS + _OWN_FLAGS)
-    except getopt.GetoptError as error:
-        raise InputError(f"{error.msg}; see --help") from None
-    return {_SHORT_FLAGS.get(flag, flag): value for flag, value in flags}, operands
 
 
 def _width(text: str | None) -> int | None:
@@ -165,7 +147,7 @@ def _regions(flags: dict[str, str], operands: list[str]) -> Iterator[tuple[str |
 
 
 def main(arguments: list[str], command: str = "faidx") -> int:
-    flags, operands = _parse(arguments)
+    flags, operands = read_flags(arguments, _SHORT_FLAGS, _LONG_FLAGS, _LATER_FLAGS)
     if "--help" in flags or not operands:
         print(USAGE.format(command=command, examples=_EXAMPLES[command]))
         return 0
@@ -174,7 +156,7 @@ def main(arguments: list[str], command: str = "faidx") -> int:
     if "--all-samples" in flags and "--sample" in flags:
         raise InputError("--sample and --all-samples exclude each other")
     archive, *regions = operands
-    with open_store(archive, flags.get("--reference")) as store:
+    with open_store(archive, flags.get("--reference"), memory=flags.get("--memory")) as store:
         lookup = Lookup(store, flags.get("--sample"))
         if not regions and "--region-file" not in flags and "--bed" not in flags:
             stem = store.name.rpartition("/")[2] if store.source.is_remote else archive

@@ -87,7 +87,7 @@ def _decompress(path: str, options: Namespace, claims: Claims) -> None:
         raise InputError(f"{path}: does not end in {ARCHIVE_SUFFIX}; use -c, or `rlzarc unpack`")
     opened: AbstractContextManager[Store]
     if target == "-" or options.keep:
-        opened = open_store(path)
+        opened = open_store(path, memory=options.memory)
     else:
         from rlzarc.jobs.removal import check_removable, removed_once_restored
 
@@ -124,7 +124,7 @@ def _pass_through(path: str) -> bool:
 def _test(path: str, options: Namespace, _: Claims) -> None:
     from rlzarc.cli.verify import check
 
-    news = check(path, None, options.threads, progress=not options.quiet)
+    news = check(path, None, options.threads, options.memory, progress=not options.quiet)
     if options.verbose:
         say(news)
 

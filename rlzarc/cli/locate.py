@@ -1,5 +1,4 @@
 from rlzarc.cli import common, searching
-from rlzarc.read.opening import open_store
 from rlzarc.search.hits import locate_hits
 
 
@@ -16,6 +15,6 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--names", action="store_true", help="add the pattern's name as a seventh column")
     options = common.parse(parser, arguments)
     names, patterns = searching.named_patterns(parser, options)
-    with open_store(options.archive, options.reference) as store:
+    with common.open_archive(options) as store:
         hits = locate_hits(store, store.select(options.sample), patterns, options.literal)
         common.write_lines(((*hit, names[hit.pattern]) for hit in hits) if options.names else hits)

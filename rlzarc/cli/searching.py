@@ -8,6 +8,7 @@ from rlzarc.errors import InputError
 
 def add_search(parser: argparse.ArgumentParser) -> None:
     common.add_archive(parser)
+    common.add_reading_memory(parser)
     parser.add_argument("patterns", nargs="*", metavar="PATTERN", help="bases and IUPAC codes, in either case")
     parser.add_argument("-f", "--pattern-file", metavar="FILE", help="more patterns, as FASTA or one a line")
     parser.add_argument("--sample", action="append", metavar="SAMPLE", help="only in this one; may be repeated")

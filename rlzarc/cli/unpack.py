@@ -2,7 +2,6 @@ from argparse import Namespace
 
 from rlzarc.cli import common, say
 from rlzarc.jobs.unpack import unpack
-from rlzarc.read.opening import open_store
 
 
 def main(arguments: list[str]) -> int:
@@ -20,13 +19,14 @@ def main(arguments: list[str]) -> int:
     form.add_argument("--salvage", action="store_true", help="recover what is intact in a damaged archive")
     parser.add_argument("--index", action="store_true", help="also write a .fai, and with --bgzf a .gzi")
     common.add_threads(parser)
+    common.add_reading_memory(parser)
     common.add_quiet(parser)
     options = common.parse(parser, arguments)
     if options.index and (options.salvage or options.compression == "gzip"):
         parser.error("--index goes with plain text or --bgzf")
     if options.salvage:
         return _salvage(options)
-    with open_store(options.archive, options.reference) as store:
+    with common.open_archive(options) as store:
         unpack(
             store,
             store.select(options.samples),
@@ -45,7 +45,7 @@ def _salvage(options: Namespace) -> int:
     from rlzarc.jobs.verify import open_anyhow, with_faults_of
     from rlzarc.read.damage import reachable_members
 
-    store, faults = open_anyhow(options.archive, options.reference)
+    store, faults = open_anyhow(options.archive, options.reference, options.memory)
     with store:
         members = reachable_members(store)
         if options.samples:

@@ -3,9 +3,9 @@ from rlzarc.errors import RlzarcError
 from rlzarc.jobs.verify import open_anyhow, verify
 
 
-def check(path: str, reference: str | None, threads: int | None, *, progress: bool) -> str:
+def check(path: str, reference: str | None, threads: int | None, memory: int | None, *, progress: bool) -> str:
     """Lists any losses on stdout and raises; or else returns a line of good news."""
-    store, faults = open_anyhow(path, reference)
+    store, faults = open_anyhow(path, reference, memory)
     with store:
         verdict = verify(store, faults, threads, progress)
         common.write_lines((sample, what) for sample, lost in verdict.losses.items() for what in lost)
@@ -29,12 +29,13 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("archives", nargs="+", metavar="ARCHIVE")
     common.add_external_reference(parser)
     common.add_threads(parser)
+    common.add_reading_memory(parser)
     common.add_quiet(parser)
     options = common.parse(parser, arguments)
     status = 0
     for path in options.archives:
         try:
-            news = check(path, options.reference, options.threads, progress=not options.quiet)
+            news = check(path, options.reference, options.threads, options.memory, progress=not options.quiet)
         except BrokenPipeError:
             raise
         except (RlzarcError, OSError) as error:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.constants import (
@@ -14,11 +13,8 @@ from rlzarc.format.constants import (
     SEGMENT_MAGIC,
 )
 from rlzarc.format.frames import FRAME_HEAD, LOST, frame_size, read_frame
-from rlzarc.format.segments import HEADER, read_header
-
-if TYPE_CHECKING:
-    from rlzarc.format.segments import Directory
-    from rlzarc.io.sources import Source
+from rlzarc.format.segments import HEADER, Directory, read_header
+from rlzarc.io.sources import Source
 
 _SEARCH_STEP = 1 << 16
 

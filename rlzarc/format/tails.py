@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from rlzarc.format.constants import PENDING, SEGMENT_MAGIC
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from rlzarc.io.sources import Source
+from rlzarc.io.sources import Source
 
 _PENDING_SIGNATURE = bytes([PENDING]) + SEGMENT_MAGIC
 _STEP = 1 << 20

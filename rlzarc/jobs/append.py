@@ -62,7 +62,7 @@ def append_entries(
     """With `renaming`, a name that the archive has already gets a number and is not refused."""
     with (
         _locked(path) as descriptor,
-        read_store(FileSource(path, os.dup(descriptor)), reference) as store,
+        read_store(FileSource(path, os.dup(descriptor)), reference, options.settings.archive_memory) as store,
         Workers(threads) as workers,
     ):
         if renaming:

@@ -48,7 +48,7 @@ def rebase(
 ) -> Summary:
     """Writes an archive that needs `reference` in place of its present one, as `rlzarc rebase` does."""
     settings, new_path = Settings(level, memory), os.fspath(reference)
-    with open_store(archive, old_reference) as store:
+    with open_store(archive, old_reference, memory=settings.archive_memory) as store:
         moving = [part for part in store.parts if part.bases.needed()]
         if not moving:
             raise InputError(f"{store.name}: has no external reference; such an archive comes from pack --no-embed")

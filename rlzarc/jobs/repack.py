@@ -38,14 +38,15 @@ def repack(
 
     An external reference, which `reference` may locate, stays external unless `embed` is set.
     """
-    with open_store(archive, reference) as store:
+    settings = Settings(level, memory)
+    with open_store(archive, reference, memory=settings.archive_memory) as store:
         names = [drop] if isinstance(drop, str) else list(drop)
         dropped = {member.stored.number for member in store.select(names)} if names else set()
         kept = [member for member in store.members if member.stored.number not in dropped]
         if not kept:
             raise InputError(f"{store.name}: no sample would be left")
         external = next((part.bases for part in store.parts if part.bases.needed()), None)
-        options = Options(Settings(level, memory), external.reference().path if external else None, embed)
+        options = Options(settings, external.reference().path if external else None, embed)
         with (
             open_archive_output(output, force, files_behind(store)) as target,
             Workers(threads) as workers,

@@ -4,23 +4,19 @@ from __future__ import annotations
 
 import os
 from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
 
 from rlzarc.errors import InputError
+from rlzarc.format.member import Member
 from rlzarc.io.access import Access
 from rlzarc.io.names import numbered
 from rlzarc.io.new_file import refuse_existing
 from rlzarc.io.outputs import Claims, Output
 from rlzarc.read.origins import files_behind
+from rlzarc.read.store import Store
 from rlzarc.read.text import texts
 from rlzarc.system.progress import Progress
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Sequence
-
-    from rlzarc.format.member import Member
-    from rlzarc.read.store import Store
 
 
 class Restorer:

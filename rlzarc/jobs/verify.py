@@ -38,13 +38,13 @@ def with_faults_of(store: Store, known: list[str]) -> list[str]:
     return [*known, *container_faults(store)] or list(structure_faults(store))
 
 
-def open_anyhow(location: str, reference: str | None) -> tuple[Store, list[str]]:
+def open_anyhow(location: str, reference: str | None, memory: int | None = None) -> tuple[Store, list[str]]:
     """The archive, or as much of it as can be found, with what stood in the way."""
     source = open_source(location)
     try:
-        return read_store(source, reference), []
+        return read_store(source, reference, memory), []
     except DamagedArchiveError as error:
-        return open_damaged(source, reference), [error.args[0]]
+        return open_damaged(source, reference, memory), [error.args[0]]
 
 
 def verify(store: Store, faults: list[str], threads: int | None = None, progress: bool = False) -> Verdict:

@@ -19,6 +19,13 @@ _LARGEST_DEFAULT = 1600 << 20
 _GRANT = 2 << 20
 
 
+def check_memory(size: int | str) -> int:
+    size = parse_size(size) if isinstance(size, str) else size
+    if size < SMALLEST_MEMORY:
+        raise InputError(f"reading needs at least {SMALLEST_MEMORY >> 20}M of memory")
+    return size
+
+
 class _Budget:
     """The default is looked up only once more than the least is wanted, which a single fetch never does."""
 
@@ -40,10 +47,7 @@ class Memory:
     """An eighth is for `cache`, up to five eighths for the parts' windows, and the rest for their frame caches."""
 
     def __init__(self, size: int | str | None) -> None:
-        size = parse_size(size) if isinstance(size, str) else size
-        if size is not None and size < SMALLEST_MEMORY:
-            raise InputError(f"reading needs at least {SMALLEST_MEMORY >> 20}M of memory")
-        budget = self._budget = _Budget(size)
+        budget = self._budget = _Budget(None if size is None else check_memory(size))
         self.cache = Cache(lambda wanted: budget.eighths(1, wanted))
         self.frame_caches: dict[Hashable, FrameCache] = {}  # One for each part, oldest first.
         self.windows: dict[int, Window] = {}

@@ -55,6 +55,7 @@ class Settings:
             raise InputError(f"packing needs at least {SMALLEST_MEMORY >> 20}M of memory")
         self.level = LEVELS[level]._replace(verbatim_bytes=min(LEVELS[level].verbatim_bytes, self.memory // 128))
         spare = self.memory - _FIXED_MEMORY
+        self.archive_memory = self.memory // 4  # For reading an archive that is being added to or packed again.
         self.read_memory = spare // 2
         self.table_bits = (spare * 2 // 5 // 64).bit_length() - 1
         # A base takes a quarter of a byte, its depth a 64th, and the history grows by quarters.

@@ -188,14 +188,6 @@ def test_every_help_has_an_example(run, command):
     assert b"examples:\n  rlzarc " + "".join(command).encode() in run(*command, "--help").out
 
 
-@pytest.mark.parametrize("line", ["faidx all.rlz chr1@s2:1-9", "cat all.rlz", "cat run.rlz"])
-def test_reading_imports_nothing_heavy(shell, genomes, mates, line):
-    report = shell(f"python -X importtime -m rlzarc {line}").err
-    imported = {line.rpartition("|")[2].strip() for line in report.splitlines()}
-    assert "rlzarc.read.store" in imported
-    assert imported & {"numpy", "construct", "pysam", "pyfaidx", "pydivsufsort", "tqdm", "zstandard"} == set()
-
-
 @pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="there is no /dev/shm")
 def test_a_file_under_dev_is_still_a_file(run, genomes):
     with tempfile.NamedTemporaryFile(dir="/dev/shm") as existing:

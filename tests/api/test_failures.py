@@ -1,0 +1,87 @@
+"""A reader that has raised never reports a clean end, and a fork never finds one locked."""
+
+import os
+import threading
+from pathlib import Path
+
+import pytest
+
+import rlzarc
+from rlzarc.api.sticky import Sticky
+from rlzarc.format.constants import POOL, READ_QUALITIES
+from rlzarc.read.opening import open_store
+from rlzarc.read.records import Record
+
+
+def damaged(path, kind):
+    with open_store(path) as store:
+        offset = store.parts[0].streams[kind].offsets[-1] + 40
+    data = bytearray(Path(path).read_bytes())
+    data[offset] ^= 1
+    Path(path).write_bytes(data)
+    return path
+
+
+READERS = {
+    "FastxFile": (rlzarc.FastxFile, iter),
+    "stream": (rlzarc.Archive, lambda archive: archive.stream()),
+    "lines": (rlzarc.open, iter),
+    "text": (lambda path: rlzarc.open(path, "rt"), iter),
+    "read": (rlzarc.open, lambda stream: iter(stream.read, b"")),
+}
+
+
+def check_it_keeps_failing(items, path):
+    for _ in range(3):
+        with pytest.raises(rlzarc.DamagedArchiveError, match=f"{path}: damaged archive: the .* frame at byte"):
+            list(items)
+
+
+@pytest.mark.parametrize(("opener", "items"), READERS.values(), ids=READERS)
+@pytest.mark.parametrize(("path", "kind"), [("all.rlz", POOL), ("run.rlz", READ_QUALITIES)])
+def test_an_error_comes_again(genomes, mates, opener, items, path, kind):
+    with opener(damaged(path, kind)) as reader:
+        check_it_keeps_failing(items(reader), path)
+
+
+def test_a_search_fails_again(genomes):
+    with rlzarc.Archive(damaged("all.rlz", POOL)) as archive:
+        check_it_keeps_failing(archive.locate("ACGTAC"), "all.rlz")
+
+
+def test_an_interrupt_is_followed_by_an_error():
+    def interrupted():
+        yield 1
+        raise KeyboardInterrupt
+
+    items = Sticky(interrupted())
+    with pytest.raises(KeyboardInterrupt):
+        list(items)
+    with pytest.raises(OSError, match="interrupted"):
+        next(items)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_child_reads_on_while_its_parent_is_inside_the_reader(genomes, monkeypatch):
+    inside, forked, residues, parent = threading.Event(), threading.Event(), Record.residues, os.getpid()
+
+    def slow(*arguments):
+        if os.getpid() == parent:
+            inside.set()
+            forked.wait()
+        return residues(*arguments)
+
+    monkeypatch.setattr(Record, "residues", slow)
+    with rlzarc.FastxFile("all.rlz") as records:
+        thread = threading.Thread(target=next, args=[records])
+        thread.start()
+        inside.wait()
+        if not (child := os.fork()):
+            threading.Timer(60, os._exit, [2]).start()
+            try:
+                os._exit(len(list(records)) != len(records))
+            finally:
+                os._exit(3)
+        forked.set()
+        thread.join()
+    assert os.waitpid(child, 0)[1] == 0
