@@ -1,7 +1,5 @@
 """Restoring members as files."""
 
-from __future__ import annotations
-
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence

@@ -25,8 +25,14 @@ ARCHIVES = ["x.fa.rlz", "y.fa.rlz", "d/x.fa.rlz", "all.rlz", "x.fa.rlz.rlz"]
 # Only needy.rlz has an external reference. No run can know that some other archive needs one of its inputs.
 NEEDY, REFERENCE = "needy.rlz", "ref.fa"
 
+
+def existing(paths):
+    """Or most commands would fail at once."""
+    return st.runner().flatmap(lambda _: st.sampled_from(list(filter(os.path.lexists, paths)) or paths))
+
+
 texts, archives = st.sampled_from(TEXTS), st.sampled_from(ARCHIVES)
-operands = st.lists(texts | texts | archives, min_size=1, max_size=3)
+operands = st.lists(existing(TEXTS + ARCHIVES), min_size=1, max_size=3)
 # When, and how, somebody changes the first input while the command runs.
 meddling = st.none() | st.tuples(st.sampled_from(["container_faults", "sync_folder_of"]), st.booleans())
 
@@ -107,7 +113,7 @@ class Folder(RuleBasedStateMachine):
     def write(self, path, in_place):
         self.put(path, in_place=in_place)
 
-    @rule(pair=st.tuples(texts, texts) | st.tuples(archives, archives), symbolic=st.booleans())
+    @rule(pair=st.tuples(existing(TEXTS), texts) | st.tuples(existing(ARCHIVES), archives), symbolic=st.booleans())
     def link(self, pair, symbolic):
         source, name = pair
         if os.path.isfile(source) and not os.path.lexists(name):
@@ -117,11 +123,11 @@ class Folder(RuleBasedStateMachine):
     def pack_and_remove(self, inputs, output, force, meddle):
         self.command(["pack", "--rm", "-o", output, *inputs, *["-f"] * force], inputs, [output], meddle)
 
-    @rule(inputs=operands, archive=archives, removes=st.booleans(), force=st.booleans(), meddle=meddling)
+    @rule(inputs=operands, archive=existing(ARCHIVES), removes=st.booleans(), force=st.booleans(), meddle=meddling)
     def append(self, inputs, archive, removes, force, meddle):
         self.command(["append", archive, *inputs, *["--rm"] * removes, *["-f"] * force], inputs, [], meddle)
 
-    @rule(inputs=st.lists(texts | st.just(REFERENCE), min_size=1, max_size=2), force=st.booleans())
+    @rule(inputs=st.lists(existing(TEXTS) | st.just(REFERENCE), min_size=1, max_size=2), force=st.booleans())
     def append_beside_the_reference(self, inputs, force):
         self.command(["append", "--rm", NEEDY, *inputs, *["-f"] * force], inputs, [])
 
@@ -130,7 +136,7 @@ class Folder(RuleBasedStateMachine):
         outputs = [plain_name(path) + ".rlz" for path in inputs]
         self.command(["-n", *inputs, *["-f"] * force], inputs, outputs, meddle)
 
-    @rule(inputs=st.lists(archives, min_size=1, max_size=3), force=st.booleans())
+    @rule(inputs=st.lists(existing(ARCHIVES), min_size=1, max_size=3), force=st.booleans())
     def decompress(self, inputs, force):
         self.command(["-d", *inputs, *["-f"] * force], inputs, [path.removesuffix(".rlz") for path in inputs])
 
