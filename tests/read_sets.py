@@ -5,7 +5,7 @@ import random
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from rlzarc._native.kernels import FlatBases
+from rlzarc._native.kernels import FlatBases, ReadColumns
 from rlzarc.read.read_block import ReadBlock
 from rlzarc.write.reads.backbone import Backbone
 from rlzarc.write.reads.writer import DEFAULT_MEMORY, EncodedBlock, encode_read_set
@@ -74,8 +74,8 @@ def encode(
 
 
 def open_block(block: EncodedBlock, reference: MemoryReference) -> ReadBlock:
-    payloads = (lambda use: use(block.names), lambda use: use(block.bases), lambda use: use(block.qualities))
-    return ReadBlock(*payloads, block.read_counts, block.text_sizes, reference.source())
+    names = ReadColumns(block.names, block.read_counts, block.text_sizes)
+    return ReadBlock(names, lambda use: use(block.bases), lambda use: use(block.qualities), reference.source())
 
 
 def random_bases(seed: int, count: int) -> bytes:

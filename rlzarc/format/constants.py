@@ -3,8 +3,9 @@
 VERSION = 1
 # Feature bits 0x1 and 0x200, and frame kinds 12 and 200, never get a meaning: the fixtures use them as unknown ones.
 NAME_TABLES = 0x10
+INDEX_READS = 0x20
 OWN_ENDINGS = 0x40
-KNOWN_FEATURES = NAME_TABLES | OWN_ENDINGS
+KNOWN_FEATURES = NAME_TABLES | INDEX_READS | OWN_ENDINGS
 
 # The first byte of a segment says whether it counts. An append flips it last.
 COMMITTED = 0x89
@@ -52,6 +53,7 @@ MEMBER_READS = 2
 UNPAIRED = 0
 FIRST_MATE = 1
 SECOND_MATE = 2
+INDEX_READ = 3
 MEMBER_COLUMNS = ("kind", "size", "records", "checksum", "mode", "modified", "first_block", "blocks", "mate")
 
 MAXIMUM_PAYLOAD = 1 << 30

@@ -1,6 +1,6 @@
 """One packed file."""
 
-from rlzarc.format.constants import MEMBER_READS, MEMBER_UTF16
+from rlzarc.format.constants import FIRST_MATE, MEMBER_READS, MEMBER_UTF16, SECOND_MATE
 
 
 class Stored:
@@ -13,6 +13,11 @@ class Stored:
         # A reader fills in its part, its number in the archive, and where its text and records start in the part.
         self.part = self.number = self.text_start = self.record_start = 0
         self.is_listed = True  # False for text that salvage found without an entry, and so without a checksum.
+
+    @property
+    def has_mate(self) -> bool:
+        """Whether its blocks hold two files."""
+        return self.mate in (FIRST_MATE, SECOND_MATE)
 
 
 class Member:

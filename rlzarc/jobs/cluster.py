@@ -29,6 +29,7 @@ from rlzarc.write.grouping.groups import group_inputs
 from rlzarc.write.grouping.sketches import Sketch, sketch_file
 from rlzarc.write.members import write_order
 from rlzarc.write.packer import Entry, Options, Packer
+from rlzarc.write.reads.runs import paired_stretches
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -145,7 +146,7 @@ def pack_on_cluster(
     with connected(client) as cluster:
         batches = [(paths[start : start + _SKETCH_BATCH],) for start in range(0, len(paths), _SKETCH_BATCH)]
         sketches = [sketch for batch in _run(cluster, _sketch_files, batches) for sketch in batch]
-        groups = _with_mates_together(sketches, options)
+        groups = _with_mates_together(entries, sketches, options)
         os.makedirs(folder, exist_ok=True)
         grouped = [[entries[number] for number in group] for group in groups]
         parts = [os.path.join(folder, _part_name(group, options)) for group in grouped]
@@ -157,9 +158,9 @@ def pack_on_cluster(
     return _join(parts, [number for group in groups for number in group], target)
 
 
-def _with_mates_together(sketches: Sequence[Sketch], options: Options) -> list[list[int]]:
+def _with_mates_together(entries: Sequence[Entry], sketches: Sequence[Sketch], options: Options) -> list[list[int]]:
     if options.paired:
-        return [[number, number + 1] for number in range(0, len(sketches), 2)]
+        return paired_stretches([entry.name for entry in entries])
     return group_inputs(sketches, min(options.settings.window, _LARGEST_PART))
 
 

@@ -15,6 +15,7 @@ from rlzarc.methods.parser_choice import choose_parser
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
 from rlzarc.write.packer import Entry, Options, Packer
+from rlzarc.write.reads.runs import paired_stretches
 from rlzarc.write.settings import DEFAULT_LEVEL, Settings
 
 if TYPE_CHECKING:
@@ -40,8 +41,8 @@ def plan_entries(inputs: Path | Iterable[Path], options: Options) -> list[Entry]
     paths = [os.fspath(inputs)] if isinstance(inputs, (str, os.PathLike)) else [os.fspath(path) for path in inputs]
     if not paths:
         raise InputError("there are no files to pack")
-    if options.paired and len(paths) % 2:
-        raise InputError(f"{paths[-1]}: has no mate; --paired takes the files two by two")
+    if options.paired:
+        paired_stretches([plain_name(path) for path in paths])
     if [*paths, options.reference].count("-") > 1:
         raise InputError("stdin can be read only once")
     if not options.embed and not (options.reference and os.path.isfile(options.reference)):

@@ -4,18 +4,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
 from rlzarc.errors import InputError
-from rlzarc.format.constants import FIRST_MATE
+from rlzarc.format.constants import INDEX_READ
 from rlzarc.format.member import Member
 from rlzarc.io.names import numbered
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
+from rlzarc.read.pairs import run_starts
 from rlzarc.read.part import Part
 from rlzarc.read.store import Store
 from rlzarc.read.text import TextDecoder, TextReader
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
 from rlzarc.write.packer import Entry, Options, Packer
+from rlzarc.write.reads.runs import Run
 from rlzarc.write.settings import DEFAULT_LEVEL, Settings
 
 _STEP = 1 << 22
@@ -61,7 +63,7 @@ def repack(
 
 
 def add_members(packer: Packer, store: Store, members: Sequence[Member], workers: Workers, bar: Progress) -> None:
-    """Mates stay together, and names that joined archives share are told apart."""
+    """Runs stay together, and names that joined archives share are told apart."""
     decoder = TextDecoder(store, workers)
     names, samples = (
         numbered([member.name for member in members]),
@@ -71,12 +73,18 @@ def add_members(packer: Packer, store: Store, members: Sequence[Member], workers
         Entry(TextReader(member.name, decoder.text(member)), name, sample, True, (member.mode, member.modified))
         for member, name, sample in zip(members, names, samples, strict=True)
     ]
-    index = 0
-    while index < len(members):
-        following = members[index + 1].stored.number if index + 1 < len(members) else None
-        count = 2 if members[index].stored.mate == FIRST_MATE and following == members[index].stored.number + 1 else 1
-        packer.add(entries[index : index + count], bar.advance, paired=count == 2)
-        index += count
+    packer.add(entries, bar.advance, _runs(store, members))
+
+
+def _runs(store: Store, members: Sequence[Member]) -> Iterator[Run]:
+    starts, groups = run_starts(store), dict[int, list[int]]()
+    for place, member in enumerate(members):
+        groups.setdefault(starts[member.stored.number], []).append(place)
+    for places in groups.values():
+        places.sort(key=lambda place: members[place].stored.number)
+        mates = [place for place in places if members[place].stored.mate != INDEX_READ][:2]
+        indexes = [place for place in places if place not in mates]
+        yield from [Run(mates, indexes)] if mates else (Run([place]) for place in indexes)
 
 
 def _unlisted_bases(part: Part) -> Iterator[tuple[bytes, int]]:

@@ -13,7 +13,6 @@ from rlzarc.format.constants import (
     READ_QUALITIES,
     RESIDUES,
     TEXT,
-    UNPAIRED,
 )
 from rlzarc.format.member import Member
 from rlzarc.format.streams import Axis, Stream
@@ -68,7 +67,7 @@ class _PartCosts:
     def of_reads(self, member: Member) -> dict[int, float]:
         blocks, mates = (
             slice(member.stored.first_block, member.stored.first_block + member.stored.blocks),
-            1 + (member.stored.mate != UNPAIRED),
+            1 + member.stored.has_mate,
         )
         return {kind: sum(self._part.streams[kind].sizes[blocks]) / mates for kind in _READ_KINDS}
 

@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 
 from rlzarc.format.bundles import read_bundle, read_table
-from rlzarc.format.constants import MAXIMUM_FRAME_MEMBERS, MEMBER_COLUMNS, MEMBER_READS, SECOND_MATE
+from rlzarc.format.constants import INDEX_READ, MAXIMUM_FRAME_MEMBERS, MEMBER_COLUMNS, MEMBER_READS, SECOND_MATE
 from rlzarc.format.member import Member
 from rlzarc.format.streams import Stream
 from rlzarc.read.cache import Cache
@@ -57,7 +57,7 @@ class MemberFrame:
                 raise stream.damage(number, f"the member name {member.name!r} is not a plain file name")
             if (
                 member.stored.kind > MEMBER_READS
-                or member.stored.mate > SECOND_MATE
+                or member.stored.mate > (INDEX_READ if member.is_read_set else SECOND_MATE)
                 or member.modified >> 63
                 or member.mode >> 16
             ):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from rlzarc._native.kernels import BaseSource, ReadColumns
 from rlzarc.errors import DamagedArchiveError
@@ -26,16 +26,14 @@ class ReadBlock:
 
     def __init__(
         self,
-        names: Frame,
+        names: ReadColumns,
         bases: Frame,
         qualities: Frame,
-        read_counts: Sequence[int],
-        text_sizes: Sequence[int],
         reference: BaseSource,
     ) -> None:
-        self._columns: ReadColumns = names(lambda payload: ReadColumns(payload, read_counts, text_sizes))
+        self._columns = names
         self._bases, self._qualities = bases, qualities
-        self._mate_count = len(read_counts)
+        self._mate_count = names.mate_count
         self._reference = reference
 
     @property
@@ -72,6 +70,10 @@ class ReadBlock:
     def headers(self, mate: int) -> list[bytes]:
         """Each header line without its first byte. This and the methods below need only the names stream."""
         return self._columns.headers(mate)
+
+    def first_pair(self, *, agreeing: bool, start: int = 0) -> int | None:
+        """The first pair from `start` on whose names agree, or whose names do not."""
+        return self._columns.first_pair(agreeing, start)
 
     def lengths(self, mate: int) -> list[int]:
         return self._columns.lengths(mate)

@@ -8,12 +8,13 @@ from functools import partial
 
 from rlzarc._native.kernels import find_name
 from rlzarc.errors import DamagedArchiveError, InputError
-from rlzarc.format.constants import FIRST_MATE, READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE, UNPAIRED
+from rlzarc.format.constants import FIRST_MATE, READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE
 from rlzarc.format.member import Member
 from rlzarc.format.streams import Axis
 from rlzarc.hints import TypeVar
 from rlzarc.read.part import Part
 from rlzarc.read.read_block import ReadBlock
+from rlzarc.read.read_names import decode_names
 from rlzarc.read.records import Record
 
 Result = TypeVar("Result")
@@ -59,18 +60,19 @@ class ReadSet:
     def _before(self, number: int, axis: Axis) -> int:
         return axis.start(number) - axis.start(self.blocks.start)
 
+    def reads_before(self, number: int) -> int:
+        return self._before(number, self._reads_axis)
+
     def read_count(self, number: int) -> int:
         return self._reads_axis.count(number)
 
     def use(self, number: int, work: Callable[[ReadBlock], Result]) -> Result:
         """Gives `work` a block, in any thread."""
-        mates, streams = range(1 if self.member.stored.mate == UNPAIRED else 2), self.part.streams
+        streams = self.part.streams
         block = ReadBlock(
-            partial(self._names.decode, number),
+            decode_names(self._names, number, 1 + self.member.stored.has_mate),
             partial(streams[READ_BASES].decode, number),
             partial(streams[READ_QUALITIES].decode, number),
-            [self._names.mate_reads(mate).count(number) for mate in mates],
-            [self._names.mate_text(mate).count(number) for mate in mates],
             self.part.bases.reader(),
         )
         return work(block)
@@ -121,7 +123,7 @@ class ReadSet:
         return sum(self.use(number, lambda block: sum(block.lengths(self.mate))) for number in self.blocks)
 
     def malformed(self, number: int, index: int) -> InputError:
-        reads = self._before(number, self._reads_axis) + index
+        reads = self.reads_before(number) + index
         return InputError(
             f"{self.archive}: {self.member.name} is malformed after {reads:,} reads; a plain `cat` returns it all"
         )

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from rlzarc.errors import InputError
-from rlzarc.format.constants import FIRST_MATE, SECOND_MATE, UNPAIRED
 from rlzarc.format.member import Member, why_no_records
+from rlzarc.read.pairs import first_stray, names_ever_agree, select_pairs
 from rlzarc.read.read_block import ReadBlock
 from rlzarc.read.read_sets import ReadSet
 from rlzarc.read.store import Store
@@ -26,17 +26,17 @@ def record_text(
 ) -> Iterator[bytes]:
     """`numbers` count from 0 in each member; with `interleave`, they count pairs."""
     with Workers(threads) as workers:
-        groups = _pairs(store, members) if interleave else [[member] for member in members]
+        groups = select_pairs(store, members) if interleave else [[member] for member in members]
         for group in groups:
             if not group[0].is_read_set:
                 yield from _fasta_records(store, group[0], numbers)
                 continue
             sets = [store.read_set(member) for member in group]
             scale = 2 if interleave and len(sets) == 1 else 1
-            shares = sets[0].read_shares(
-                scale * numbers.start, None if numbers.stop == EVERYTHING.stop else scale * numbers.stop
-            )
-            render = partial(_render, sets, interleave, fasta)
+            stop = None if numbers.stop == EVERYTHING.stop else scale * numbers.stop
+            shares = list(sets[0].read_shares(scale * numbers.start, stop))
+            checks_names = interleave and bool(shares) and names_ever_agree(sets[0], shares[-1][0])
+            render = partial(_render, sets, interleave, checks_names, fasta)
             jobs = (workers.submit(sets[0].use, share[0], partial(render, *share)) for share in shares)
             for text, failure in workers.in_order(jobs):
                 yield text
@@ -45,7 +45,14 @@ def record_text(
 
 
 def _render(
-    sets: list[ReadSet], interleave: bool, fasta: bool, number: int, low: int, high: int, block: ReadBlock
+    sets: list[ReadSet],
+    interleave: bool,
+    checks_names: bool,
+    fasta: bool,
+    number: int,
+    low: int,
+    high: int,
+    block: ReadBlock,
 ) -> tuple[bytes, InputError | None]:
     """The reads as far as they are sound, and the error to raise after them."""
     if interleave and len(sets) == 1 and not block.interleaved:
@@ -55,28 +62,9 @@ def _render(
         for index in block.broken_places(read_set.mate):
             if low <= index < high:
                 high, failure = index, read_set.malformed(number, index)
+    if checks_names and (stray := first_stray(sets, number, low, block)) and stray[0] < high:
+        high, failure = stray
     return (block.fasta if fasta else block.records)(sets[0].mate if len(sets) == 1 else None, low, high), failure
-
-
-def _pairs(store: Store, members: Sequence[Member]) -> list[list[Member]]:
-    by_number = {member.stored.number: member for member in store.members}
-    groups: dict[int, list[Member]] = {}
-    for member in members:
-        if not member.is_read_set:
-            raise InputError(f"{store.name}: {member.name} is not a read set; name the samples to interleave")
-        first = member.stored.number - (member.stored.mate == SECOND_MATE)
-        group = (
-            [member]
-            if member.stored.mate == UNPAIRED
-            else [by_number.get(first, member), by_number.get(first + 1, member)]
-        )
-        if len(group) == 2 and [mate.stored.mate for mate in group] != [FIRST_MATE, SECOND_MATE]:
-            raise InputError(f"{store.name}: the mate of {member.name} is missing")
-        if group[0].records != group[-1].records:
-            counts = " and ".join(f"{mate.name} has {mate.records:,}" for mate in group)
-            raise InputError(f"{store.name}: cannot interleave unequal numbers of reads: {counts}")
-        groups[first] = group
-    return list(groups.values())
 
 
 def record_bounds(store: Store, member: Member, numbers: range) -> Iterator[int]:

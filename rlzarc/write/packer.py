@@ -10,13 +10,15 @@ from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io import alignments
 from rlzarc.io.inputs import Input, Readable
+from rlzarc.io.pipes import open_pipes
 from rlzarc.read.external import ExternalReference, reference_bases
 from rlzarc.read.part import Part
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
 from rlzarc.write.members import write_order
 from rlzarc.write.part import PartWriter
-from rlzarc.write.reads.detect import HEAD_SIZE, are_mates, is_read_set
+from rlzarc.write.reads.detect import HEAD_SIZE, is_read_set
+from rlzarc.write.reads.runs import Run, RunFinder
 from rlzarc.write.settings import Settings
 
 # A part ends once it holds so many times what its writer can remember.
@@ -76,6 +78,7 @@ class _Opened:
                 self.source.mode, self.source.modified = entry.attributes
             self.head = self.source.peek(HEAD_SIZE)
             self.is_reads = is_read_set(self.head, has_reference=bool(options.reference))
+            self.head_of_reads = self.head if self.is_reads else None
             self.stack = stack.pop_all()
 
 
@@ -125,48 +128,53 @@ class Packer:
 
     def add(
         self,
-        entries: Iterable[Entry],
+        entries: Sequence[Entry],
         progress: Callable[[int], object] | None = None,
-        *,
-        paired: bool | None = None,
+        runs: Iterable[Run] | None = None,
     ) -> None:
-        """`paired` takes them two by two; otherwise neighbours are paired if their reads' names say so."""
-        paired = self._options.paired if paired is None else paired
-        with ExitStack() as stack:
-            held: _Opened | None = None
-            for entry in entries:
-                opened = _Opened(entry, self._options, progress)
-                stack.push(opened.stack)
-                if paired and not opened.is_reads and opened.head.lstrip()[:1] not in (b"", b">", b"@"):
-                    raise InputError(f"{opened.source.name}: --paired needs FASTQ or FASTA reads, and this is neither")
-                if held and (paired or (opened.is_reads and are_mates(held.head, opened.head))):
-                    self._store([held, opened])
-                    held = None
-                    continue
-                if held:
-                    self._store([held])
-                held = opened if paired or opened.is_reads else None
-                if not held:
-                    self._store([opened])
-            if held:
-                self._store([held])
+        """The files of a run are stored together, and listed as given. Without `runs`, their names find them."""
+        opened: dict[int, _Opened] = {}
+        order: list[int] = []
 
-    def _store(self, group: list[_Opened]) -> None:
+        def get(number: int) -> _Opened:
+            if number not in opened:
+                entry = entries[number]
+                if isinstance(entry.location, str) and entry.location in pipes:
+                    entry = entry._replace(location=pipes.pop(entry.location))
+                opened[number] = _Opened(entry, self._options, progress)
+            return opened[number]
+
+        finder = RunFinder([entry.name for entry in entries], lambda number: get(number).head_of_reads)
+        with open_pipes(entry.location for entry in entries if isinstance(entry.location, str)) as found:
+            pipes = dict(found)
+            try:
+                for run in finder.runs(self._options.paired) if runs is None else runs:
+                    self._store([get(number) for number in run.mates], [get(number) for number in run.indexes])
+                    for number in (*run.mates, *run.indexes):
+                        opened.pop(number).stack.close()
+                        order.append(number)
+            finally:
+                for left in opened.values():
+                    left.stack.close()
+        if order != sorted(order):
+            self.list_as_given(order)
+
+    def _store(self, mates: list[_Opened], indexes: list[_Opened]) -> None:
+        for one in mates if self._options.paired else ():
+            if not one.is_reads and one.head.lstrip()[:1] not in (b"", b">", b"@"):
+                raise InputError(f"{one.source.name}: --paired needs FASTQ or FASTA reads, and this is neither")
         if self.part.bases.length > self._part_limit:
             self.next_part()
-        with ExitStack() as stack:
-            for opened in group:
-                stack.push(opened.stack)
-            if len(group) == 2 or group[0].is_reads:
-                self.members += self.part.add_reads([one.source for one in group], [one.names for one in group])
-            else:
-                self.members.append(self.part.add_text(group[0].source, *group[0].names))
+        if len(mates) == 2 or indexes or mates[0].is_reads:
+            self.members += self.part.add_reads(mates, indexes)
+        else:
+            self.members.append(self.part.add_text(mates[0].source, *mates[0].names))
 
     def list_as_given(self, numbers: Sequence[int]) -> None:
-        """Says which input, by its number, each member so far was. Nothing may be added after this."""
+        """Says which input, by its number, each of the last members was."""
         self.part.drain()
         self.part.flush()
-        self.members = write_order(self.part.segment, self.members, numbers)
+        self.members[-len(numbers) :] = write_order(self.part.segment, self.members[-len(numbers) :], numbers)
 
     def next_part(self) -> None:
         self.finish()

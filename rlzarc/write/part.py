@@ -4,6 +4,8 @@ import warnings
 from collections import deque
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
+from contextlib import ExitStack
+from typing import Protocol
 
 from rlzarc._native.kernels import ScannedPiece
 from rlzarc.errors import RlzarcWarning
@@ -13,6 +15,8 @@ from rlzarc.format.constants import (
     EXTERNAL_POOL,
     FACTORS,
     FIRST_MATE,
+    INDEX_READ,
+    INDEX_READS,
     MEMBER_READS,
     MEMBER_TEXT,
     MEMBER_UTF16,
@@ -34,7 +38,8 @@ from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
 from rlzarc.write.members import MemberWriter
 from rlzarc.write.reads.backbone import Backbone
-from rlzarc.write.reads.writer import encode_read_set
+from rlzarc.write.reads.indexes import IndexEncoder, new_spool
+from rlzarc.write.reads.writer import EncodedBlock, encode_read_set, settings_for
 from rlzarc.write.residues import ResidueWriter
 from rlzarc.write.settings import Settings
 from rlzarc.write.text import TextWriter
@@ -42,6 +47,11 @@ from rlzarc.write.text import TextWriter
 # After so many frames of bases, the slow streams are written too. A truncated archive keeps what came before.
 _CHECKPOINT_FRAMES = 4
 _PIECES_AHEAD = 6
+
+
+class NamedInput(Protocol):
+    source: Input
+    names: tuple[str, str]  # Of the member and of the sample.
 
 
 class _GrowingReference:
@@ -90,29 +100,46 @@ class PartWriter:
         self.segment.add(POOL, [reference.count], EXTERNAL_POOL)
         self.bases.add_external(reference.packed, reference.count)
 
-    def add_reads(self, sources: Sequence[Input], names: Sequence[tuple[str, str]]) -> list[Member]:
-        """One file of reads, or two of mates."""
+    def add_reads(self, mates: Sequence[NamedInput], indexes: Sequence[NamedInput] = ()) -> list[Member]:
+        """One file of reads or two of mates, and the index reads that go with them."""
         self.drain()
-        mates = [UNPAIRED] if len(sources) == 1 else [FIRST_MATE, SECOND_MATE]
-        first_block = self.segment.stream_length(READ_NAMES)
-        members = [
-            Member(*name, MEMBER_READS, first_block=first_block, mate=mate)
-            for name, mate in zip(names, mates, strict=True)
-        ]
-        memory, absent = self._settings.read_memory, [0] * (2 - len(sources))
+        level, memory = self._settings.number, self._settings.read_memory
         self._read_reference = self._read_reference or Backbone(_GrowingReference(self.bases), memory)
         self.flush()
-        for block in encode_read_set(sources, self._read_reference, self._settings.number, self._workers, memory):
+        first_block = self.segment.stream_length(READ_NAMES)
+        with ExitStack() as stack:
+            encoders = [
+                IndexEncoder(index.source, stack.enter_context(new_spool()), settings_for(level, memory), self._workers)
+                for index in indexes
+            ]
+            sources, followers = [mate.source for mate in mates], [encoder.follow for encoder in encoders]
+            blocks = encode_read_set(sources, self._read_reference, level, self._workers, memory, followers)
+            members = self._add_blocks(blocks, mates, [UNPAIRED] if len(mates) == 1 else [FIRST_MATE, SECOND_MATE])
+            for index, encoder in zip(indexes, encoders, strict=True):
+                blocks = encoder.blocks(self.segment.stream_length(READ_NAMES) - first_block)
+                members += self._add_blocks(blocks, [index], [INDEX_READ])
+        return members
+
+    def _add_blocks(
+        self, blocks: Iterable[EncodedBlock], files: Sequence[NamedInput], roles: list[int]
+    ) -> list[Member]:
+        first_block, absent = self.segment.stream_length(READ_NAMES), [0] * (2 - len(files))
+        members = [
+            Member(*file.names, MEMBER_READS, first_block=first_block, mate=role)
+            for file, role in zip(files, roles, strict=True)
+        ]
+        features = INDEX_READS if INDEX_READ in roles else 0
+        for block in blocks:
             self.bases.frames.flush()
             counts = [*block.text_sizes, *absent, *block.read_counts, *absent, 1]
-            self.segment.add(READ_NAMES, counts, Coded(block.names, name_features(block.names)))
+            self.segment.add(READ_NAMES, counts, Coded(block.names, features | name_features(block.names)))
             self.segment.add(READ_BASES, [1], block.bases)
             self.segment.add(READ_QUALITIES, [1], block.qualities)
             for member, count in zip(members, block.read_counts, strict=True):
                 member.records += count
                 member.stored.blocks += 1
-        for member, source in zip(members, sources, strict=True):
-            _describe(member, source)
+        for member, file in zip(members, files, strict=True):
+            _describe(member, file.source)
             self._members.add(member)
         return members
 

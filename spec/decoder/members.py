@@ -7,6 +7,7 @@ from spec.decoder.bundles import read_bundle, read_table
 from spec.decoder.container import Frame, Kind, Part
 from spec.decoder.conventions import Cursor, require
 from spec.decoder.reads.block import decode_block
+from spec.decoder.reads.names import decode_names
 
 READS = 2
 
@@ -39,7 +40,10 @@ def read_members(frame: Frame) -> list[Member]:
         kind, size, records, checksum, mode, time, first_block, block_count, mate = numbers[index::count]
         name, sample = names[2 * index : 2 * index + 2]
         require(name not in (b"", b".", b"..") and b"/" not in name, "a file name must not be a path")
-        require(kind <= READS and mode < 2**16 and time < 2**63 and mate <= 2, "a member's columns must be in range")
+        require(
+            kind <= READS and mode < 2**16 and time < 2**63 and mate <= 2 + (kind == READS),
+            "a member's columns must be in range",
+        )
         members.append(Member(name, sample, kind, size, records, checksum, mode, time, first_block, block_count, mate))
     taken = [member for member in members if member.kind != READS]
     totals = [sum(member.size for member in taken), sum(member.records for member in taken)]
@@ -64,7 +68,7 @@ class Blocks:
         self.decoded: dict[tuple[int, int], list[bytes]] = {}
 
     def text_of(self, member: Member) -> bytes:
-        mates, own = (2, member.mate - 1) if member.mate else (1, 0)
+        mates, own = (2, member.mate - 1) if member.mate in (1, 2) else (1, 0)
         numbers = range(member.first_block, member.first_block + member.block_count)
         require(numbers.stop <= min(map(len, self.streams)), "the blocks of a member must exist")
         totals = [sum(self.streams[0][number].counts[column + own] for number in numbers) for column in (0, 2)]
@@ -75,9 +79,21 @@ class Blocks:
         if (number, mates) not in self.decoded:
             names, bases, qualities = (stream[number] for stream in self.streams)
             text_sizes, read_counts = names.counts[:mates], names.counts[2 : 2 + mates]
-            payloads = names.payload, bases.payload, qualities.payload
-            self.decoded[number, mates] = decode_block(*payloads, read_counts, text_sizes, self.bases)
+            payload, lent = self.split_loan(number)
+            payloads = payload, bases.payload, qualities.payload
+            self.decoded[number, mates] = decode_block(*payloads, read_counts, text_sizes, self.bases, lent)
         return self.decoded[number, mates]
+
+    def split_loan(self, number: int) -> tuple[bytes, list[bytes]]:
+        """A block's names payload without any loan, and the names that it borrows."""
+        source = Cursor(self.streams[0][number].payload)
+        if source.data[:1] not in (b"\x40", b"\x41"):
+            return source.rest(), []
+        mates, distance = source.byte() - 0x3F, int.from_bytes(source.take(4), "little")
+        require(1 <= distance <= number, "a lender must be an earlier block")
+        lender = self.streams[0][number - distance]
+        files, _ = decode_names(lender.payload, lender.counts[2 : 2 + mates], lender.counts[:mates])
+        return source.rest(), [read.name for read in files[0].reads]
 
 
 def rearrange(members: list[Member], frame: Frame, members_in_earlier_parts: int) -> None:

@@ -87,8 +87,8 @@ def test_wide_text_is_kept_and_explained(run):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [(TEXT.decode().encode("utf-16"), "is UTF-16"), (b"@r\rACGT\r+\rFFFF\r", "has no FASTA or FASTQ records")],
-    ids=["wide", "carriage returns"],
+    [(TEXT.decode().encode("utf-16"), "is UTF-16"), (b"Sequenced on Monday.\n", "has no FASTA or FASTQ records")],
+    ids=["wide", "prose"],
 )
 def test_text_without_records_is_never_passed_over_in_silence(run, text, cause):
     Path("odd").write_bytes(text)

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from read_sets import MemoryReference, Packed, open_block, pairs, random_bases, record
+from rlzarc._native.kernels import ReadColumns
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.read.read_block import ReadBlock
 
@@ -48,8 +49,9 @@ def test_payloads_are_fetched_only_when_needed(packed: Packed) -> None:
         fetched.append(stream)
         return bytes(getattr(encoded, stream))
 
-    payloads = [lambda use, stream=stream: use(fetch(stream)) for stream in ("names", "bases", "qualities")]
-    block = ReadBlock(*payloads, encoded.read_counts, encoded.text_sizes, packed.reference.source())
+    payloads = [lambda use, stream=stream: use(fetch(stream)) for stream in ("bases", "qualities")]
+    names = ReadColumns(fetch("names"), encoded.read_counts, encoded.text_sizes)
+    block = ReadBlock(names, *payloads, packed.reference.source())
     block.headers(0), block.places(1), block.broken_places(0)
     assert fetched == ["names"]
     block.fasta(None), block.sequences(0)

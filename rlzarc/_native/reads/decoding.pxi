@@ -59,6 +59,10 @@ cdef class ReadColumns:
     def interleaved(self):
         return self.value.interleaved
 
+    @property
+    def mate_count(self):
+        return self.value.file_count
+
     def first_pair(self, bint agreeing, uint32_t start):
         return first_pair(&self.value, agreeing, start)
 

@@ -1,12 +1,16 @@
 """Cuts the text of one or two read files into batches, each of which becomes a block."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from rlzarc._native.kernels import ReadBatch, ReadInput
 from rlzarc.errors import RlzarcWarning
-from rlzarc.write.reads.detect import HEAD_SIZE, has_carriage_return_lines, is_fasta, is_interleaved
+from rlzarc.write.reads.detect import HEAD_SIZE, are_mates, has_carriage_return_lines, is_fasta, is_interleaved
+
+Follower = Callable[[ReadBatch], None]
+
+_ANY_NUMBER = 0xFFFFFFFF
 
 
 class TextStream(Protocol):
@@ -47,20 +51,47 @@ class _Feeder:
             )
 
 
-def read_batches(streams: Sequence[TextStream], block_size: int, piece_size: int = 1 << 20) -> Iterator[ReadBatch]:
-    """Yields batches of about `block_size` bytes of text. Mates are never parted."""
-    feeders = [_Feeder(stream, piece_size) for stream in streams]
-    inputs = [feeder.input for feeder in feeders]
-    fasta = [is_fasta(feeder.head) for feeder in feeders]
-    interleaved = len(feeders) == 1 and is_interleaved(feeders[0].head)
-    while True:
-        batch = ReadBatch(fasta, interleaved)
-        batch.parse(inputs, block_size)
-        while starved := [feeder for feeder in feeders if feeder.input.starved]:
+class BatchReader:
+    """Mates are never parted."""
+
+    def __init__(self, streams: Sequence[TextStream], piece_size: int = 1 << 20, may_interleave: bool = True) -> None:
+        self._feeders = [_Feeder(stream, piece_size) for stream in streams]
+        self._names = " and ".join(stream.name for stream in streams)
+        heads = [feeder.head for feeder in self._feeders]
+        self._fasta = [is_fasta(head) for head in heads]
+        self._interleaved = may_interleave and len(heads) == 1 and is_interleaved(heads[0])
+        self._in_step = len(heads) == 2 and are_mates(*heads)
+        self._pairs = 0
+
+    def read(self, size: int, most_reads: int = _ANY_NUMBER) -> ReadBatch | None:
+        """A batch of about `size` bytes of text, or None at the end."""
+        batch, inputs = ReadBatch(self._fasta, self._interleaved), [feeder.input for feeder in self._feeders]
+        batch.parse(inputs, size, most_reads)
+        while starved := [feeder for feeder in self._feeders if feeder.input.starved]:
             starved[0].feed()
-            batch.parse(inputs, block_size)
-        for feeder in feeders:
+            batch.parse(inputs, size, most_reads)
+        for feeder in self._feeders:
             feeder.warn_once()
-        if not any(batch.text_sizes):
-            return
+        if self._in_step and not any(one.first_broken_line for one in inputs):
+            self._check_step(batch)
+        return batch if any(batch.text_sizes) else None
+
+    def _check_step(self, batch: ReadBatch) -> None:
+        if (stray := batch.first_stray_pair()) is not None:
+            self._in_step = False
+            message = f"{self._names}: the names of pair {self._pairs + stray + 1:,} disagree"
+            warnings.warn(
+                f"{message}; the files are stored exactly, but cannot be interleaved", RlzarcWarning, stacklevel=2
+            )
+        self._pairs += batch.read_counts[0]
+
+
+def read_batches(
+    streams: Sequence[TextStream], block_size: int, piece_size: int = 1 << 20, followers: Sequence[Follower] = ()
+) -> Iterator[ReadBatch]:
+    """Yields batches of about `block_size` bytes of text, each of which the followers have seen first."""
+    reader = BatchReader(streams, piece_size)
+    while batch := reader.read(block_size):
+        for follow in followers:
+            follow(batch)
         yield batch

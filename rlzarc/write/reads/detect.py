@@ -33,6 +33,8 @@ _INSTRUMENT_NAME = re.compile(
     re.VERBOSE,
 )
 _READ_LIKE_NAME = re.compile(rb"read|\S+/[12](?:\s|$)|\S+ [12]:[YN]:", re.IGNORECASE)
+_NEXT_LINE = re.compile(rb"[^\n]*+\n(\S*+)")
+_READ_NUMBER = re.compile(rb"\S+(?:[/._]([1-4])(?!\S)|\s([1-4]):[YN]:)")
 _LETTERS = string.ascii_letters.encode() + b".-*"
 
 
@@ -75,6 +77,20 @@ def is_interleaved(head: bytes) -> bool:
     """Whether each read of a file is followed by its mate."""
     headers = _headers(head)
     return _are_pairs(headers[0::2], headers[1::2])
+
+
+def longest_read(head: bytes) -> int:
+    """Among the first reads, by their first lines of bases."""
+    head = _with_line_feeds(head)
+    records = islice(_fasta_headers(head) if is_fasta(head) else _FASTQ_RECORD.finditer(head), _MOST_NAMES)
+    lines = (_NEXT_LINE.match(head, found.end(1)) for found in records)
+    return max((len(line[1]) for line in lines if line), default=0)
+
+
+def read_number(head: bytes) -> int:
+    """Which read of its fragment the first header says that it is, or 0."""
+    found = _READ_NUMBER.match(b"".join(_headers(head)[:1]))
+    return int(found[1] or found[2]) if found else 0
 
 
 def _fasta_headers(head: bytes) -> Iterator[re.Match[bytes]]:

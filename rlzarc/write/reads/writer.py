@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rlzarc._native.kernels import ReadBatch, SeedIndex
 from rlzarc.write.reads.backbone import Backbone, Placer
-from rlzarc.write.reads.batches import TextStream, read_batches
+from rlzarc.write.reads.batches import Follower, TextStream, read_batches
 
 DEFAULT_MEMORY = 4 << 30
 
@@ -57,6 +57,7 @@ def encode_read_set(
     level: int,
     executor: Executor,
     memory: int = DEFAULT_MEMORY,
+    followers: Sequence[Follower] = (),
 ) -> Iterator[EncodedBlock]:
     """Yields the blocks of one file, or of two files of mates, in order. Any bytes are accepted.
 
@@ -74,11 +75,13 @@ def encode_read_set(
             yield pending.popleft().result()
         placer.place([batch for batch, _ in window], more_follows)
         for batch, names in window:
-            pending.append(executor.submit(_encode, batch, names.result(), reference.seeds, settings.quality_model))
+            pending.append(
+                executor.submit(encode_block, batch, names.result(), reference.seeds, settings.quality_model)
+            )
         window.clear()
 
     try:
-        for batch in read_batches(streams, settings.block_size):
+        for batch in read_batches(streams, settings.block_size, followers=followers):
             if sum(sum(held.text_sizes) for held, _ in window) >= settings.window_size:
                 yield from flush(more_follows=True)
             window.append((batch, executor.submit(batch.encode_names)))
@@ -91,7 +94,7 @@ def encode_read_set(
         wait([task for task in pending if not task.cancel()])
 
 
-def _encode(batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int) -> EncodedBlock:
+def encode_block(batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int) -> EncodedBlock:
     if quality_model == _NORMAL and batch.base_count > _LONG_READ * sum(batch.read_counts):
         quality_model = _FAST  # What the further context captures is peculiar to short reads.
     bases = batch.encode_bases(seeds)

@@ -8,10 +8,16 @@ from spec.decoder.reads.text import file_text
 
 
 def decode_block(
-    names: bytes, bases: bytes, qualities: bytes, read_counts: list[int], text_sizes: list[int], reference: bytes
+    names: bytes,
+    bases: bytes,
+    qualities: bytes,
+    read_counts: list[int],
+    text_sizes: list[int],
+    reference: bytes,
+    lent: list[bytes],
 ) -> list[bytes]:
     """The text of each file."""
-    files, interleaved = decode_names(names, read_counts, text_sizes)
+    files, interleaved = decode_names(names, read_counts, text_sizes, lent)
     decode_bases(bases, files, interleaved, reference)
     source = Cursor(qualities)
     if len(files) == 2:

@@ -32,7 +32,7 @@ def test_it_reads_as_its_twin(run, change):
     for name, texts in ("tidy", TIDY), ("untidy", list(map(change, TIDY))):
         for mate, text in enumerate(texts, 1):
             Path(f"r_{mate}.fq").write_bytes(text)
-        assert run("pack", "-q", "-o", f"{name}.rlz", "r_1.fq", "r_2.fq") == (0, b"", "")
+        assert "warning" not in run("pack", "-o", f"{name}.rlz", "r_1.fq", "r_2.fq").err
         assert run("cat", f"{name}.rlz").out == b"".join(texts)
     for command in ["cat", "--interleave", "--fasta"], ["fqidx"]:
         regions = ["SRR1.7/2:3-40"] * (command == ["fqidx"])
