@@ -32,6 +32,10 @@ static inline uint64_t rlz_load_word(const void *from) {
 
 static inline void rlz_store_word(void *to, uint64_t word) { memcpy(to, &word, sizeof word); }
 
+static inline void rlz_prefetch(const void *from, size_t size) {
+    for (size_t done = 0; done < size; done += 64) __builtin_prefetch((const uint8_t *)from + done);
+}
+
 /* The position of the highest set bit; `value` is not 0. */
 static inline unsigned rlz_top_bit(uint64_t value) { return 63 - (unsigned)__builtin_clzll(value); }
 

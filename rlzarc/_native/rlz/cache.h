@@ -56,9 +56,20 @@ static inline uint64_t rlz_cache_base_count(const rlz_frame_cache *cache) {
 rlz_status rlz_cache_block(rlz_frame_cache *cache, rlz_frame_loader *loader, uint64_t position,
                            const rlz_factor_block **block, uint64_t *frame_start);
 
-/* Finds `*count` literals from `position` on, or as many as their page holds. `in_order` says that the pages after
- * it will be wanted too, and several decode faster together. */
-rlz_status rlz_cache_literals(rlz_frame_cache *cache, rlz_frame_loader *loader, uint64_t position, bool in_order,
-                              uint64_t *count, const uint8_t **packed, uint64_t *offset);
+/* Starts to bring what `rlz_cache_block` will need into the processor's cache. */
+void rlz_cache_prefetch(rlz_frame_cache *cache, uint64_t position);
+
+#define RLZ_LITERAL_PAGE_BASES (4 * RLZ_POOL_PAGE_BYTES)
+#define RLZ_LITERAL_BATCH 16
+
+/* Literals from `position` on: `count` of them, from `offset` in `packed` to the end of their page. */
+typedef struct {
+    uint64_t position;
+    const uint8_t *packed;
+    uint32_t offset, count;
+} rlz_literals;
+
+/* Fills in up to RLZ_LITERAL_BATCH of them from their positions. Several pages decode faster together. */
+rlz_status rlz_cache_literals(rlz_frame_cache *cache, rlz_frame_loader *loader, rlz_literals *wanted, unsigned count);
 
 #endif

@@ -58,10 +58,13 @@ static inline rlz_status read_source(rlz_rans_decoder *decoder, const rlz_rans_t
     return RLZ_OK;
 }
 
-rlz_status rlz_factor_block_decode(const rlz_factor_frame *frame, uint32_t number, rlz_factor_block **out,
-                                   size_t *size) {
+RLZ_MULTIVERSIONED rlz_status rlz_factor_block_decode(const rlz_factor_frame *frame, uint32_t number,
+                                                      rlz_factor_block **out, size_t *size) {
     const rlz_block_entry *entry = &frame->entries[number];
     rlz_rans_decoder decoder = rlz_rans_open(frame->data + entry->offset, entry[1].offset - entry->offset);
+    rlz_prefetch(frame->data + entry->offset, entry[1].offset - entry->offset);
+    for (const rlz_rans_table *table = frame->tables; table < frame->tables + RLZ_TABLE_BLOCK_BASES; table++)
+        rlz_prefetch(table, sizeof table->coarse + 128);
     rlz_block_span spans[RLZ_MAXIMUM_BLOCK_FACTORS + 1];
     uint32_t changes[RLZ_MAXIMUM_BLOCK_FACTORS], offset = entry->start, pool_offset = entry->pool_start;
     uint16_t span_count = 0, change_count = 0;

@@ -141,37 +141,51 @@ void rlz_pool_frame_close(rlz_pool_frame *frame) {
 }
 
 /* Each byte waits for the one before it, so several pages side by side keep the processor busy. */
-RLZ_ALWAYS_INLINE rlz_status decode_pages(const rlz_pool_frame *frame, size_t first, unsigned lanes, size_t size,
-                                          uint8_t *restrict packed) {
+RLZ_ALWAYS_INLINE rlz_status decode_lanes(const rlz_pool_page *pages, unsigned lanes, size_t size) {
     rlz_rans_decoder decoders[RLZ_POOL_LANES];
-    uint8_t previous[RLZ_POOL_LANES] = {0};
-    const uint32_t *offsets = frame->offsets + first;
-    const rlz_rans_table *tables = frame->tables;
-    unsigned mode = frame->mode;
-    for (unsigned lane = 0; lane < lanes; lane++)
-        decoders[lane] = rlz_rans_open(frame->data + offsets[lane], offsets[lane + 1] - offsets[lane]);
+    const rlz_rans_table *tables[RLZ_POOL_LANES];
+    uint8_t previous[RLZ_POOL_LANES] = {0}, modes[RLZ_POOL_LANES], packed[RLZ_POOL_LANES][RLZ_POOL_PAGE_BYTES];
+    for (unsigned lane = 0; lane < lanes; lane++) {
+        const rlz_pool_frame *frame = pages[lane].frame;
+        const uint32_t *offsets = frame->offsets + pages[lane].number;
+        decoders[lane] = rlz_rans_open(frame->data + offsets[0], offsets[1] - offsets[0]);
+        tables[lane] = frame->tables;
+        modes[lane] = (uint8_t)frame->mode;
+        rlz_prefetch(frame->data + offsets[0], offsets[1] - offsets[0]);
+        /* After a jump, every line of the tables would otherwise be waited for in turn. */
+        if (!lane || tables[lane] != tables[lane - 1])
+            rlz_prefetch(frame->tables, table_count(frame->mode) * sizeof *frame->tables);
+    }
     for (size_t index = 0; index < size; index++) {
 #pragma GCC unroll 4
         for (unsigned lane = 0; lane < lanes; lane++) {
-            previous[lane] = (uint8_t)rlz_rans_get_byte(&decoders[lane], &tables[context_of(previous[lane], mode)]);
-            packed[lane * RLZ_POOL_PAGE_BYTES + index] = previous[lane];
+            const rlz_rans_table *table = &tables[lane][context_of(previous[lane], modes[lane])];
+            packed[lane][index] = previous[lane] = (uint8_t)rlz_rans_get_byte(&decoders[lane], table);
         }
     }
-    for (unsigned lane = 0; lane < lanes; lane++)
+    for (unsigned lane = 0; lane < lanes; lane++) {
         if (!rlz_rans_exhausted(&decoders[lane])) return RLZ_DAMAGE("a page has bytes left over");
+        memcpy(pages[lane].packed, packed[lane], size);
+    }
     return RLZ_OK;
 }
 
-rlz_status rlz_pool_decode(const rlz_pool_frame *frame, size_t first, size_t count, uint8_t *packed) {
-    const size_t page = RLZ_POOL_PAGE_BYTES, group = RLZ_POOL_LANES * page;
-    size_t size = RLZ_MIN(frame->size - first * page, count * page), done = 0;
-    if (!frame->mode) {
-        memcpy(packed, frame->data + first * page, size);
-        return RLZ_OK;
+RLZ_MULTIVERSIONED rlz_status rlz_pool_decode(const rlz_pool_page *pages, unsigned count) {
+    rlz_pool_page whole[RLZ_POOL_LANES];
+    unsigned lanes = 0;
+    for (const rlz_pool_page *page = pages; page < pages + count; page++) {
+        size_t start = page->number * RLZ_POOL_PAGE_BYTES,
+               size = RLZ_MIN(page->frame->size - start, RLZ_POOL_PAGE_BYTES);
+        if (!page->frame->mode)
+            memcpy(page->packed, page->frame->data + start, size);
+        else if (size < RLZ_POOL_PAGE_BYTES)
+            RLZ_TRY(decode_lanes(page, 1, size));
+        else
+            whole[lanes++] = *page;
     }
-    for (; done + group <= size; done += group)
-        RLZ_TRY(decode_pages(frame, first + done / page, RLZ_POOL_LANES, page, packed + done));
-    for (; done < size; done += page)
-        RLZ_TRY(decode_pages(frame, first + done / page, 1, RLZ_MIN(page, size - done), packed + done));
-    return RLZ_OK;
+    return lanes == 4   ? decode_lanes(whole, 4, RLZ_POOL_PAGE_BYTES)
+           : lanes == 3 ? decode_lanes(whole, 3, RLZ_POOL_PAGE_BYTES)
+           : lanes == 2 ? decode_lanes(whole, 2, RLZ_POOL_PAGE_BYTES)
+           : lanes == 1 ? decode_lanes(whole, 1, RLZ_POOL_PAGE_BYTES)
+                        : RLZ_OK;
 }

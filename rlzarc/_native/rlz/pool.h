@@ -25,7 +25,13 @@ typedef struct {
 rlz_status rlz_pool_frame_open(rlz_pool_frame *out, rlz_cursor payload, uint64_t count);
 void rlz_pool_frame_close(rlz_pool_frame *frame);
 
-/* Decodes `count` pages from `first` on, to the front of `packed`. */
-rlz_status rlz_pool_decode(const rlz_pool_frame *frame, size_t first, size_t count, uint8_t *packed);
+typedef struct {
+    const rlz_pool_frame *frame;
+    size_t number;
+    uint8_t *packed; /* Room for a whole page. */
+} rlz_pool_page;
+
+/* Decodes up to RLZ_POOL_LANES pages, of any frames. */
+rlz_status rlz_pool_decode(const rlz_pool_page *pages, unsigned count);
 
 #endif

@@ -22,6 +22,7 @@ typedef struct {
 void rlz_reader_close(rlz_base_reader *reader) {
     rlz_buffer_free(&reader->levels[0]);
     rlz_buffer_free(&reader->levels[1]);
+    rlz_buffer_free(&reader->literals);
 }
 
 static inline rlz_status keep_to_limit(rlz_base_reader *reader) {
@@ -41,13 +42,29 @@ static inline void copy(task job, const uint8_t *from, uint64_t offset, planes *
     (job.reversed ? rlz_bases_copy_reversed : rlz_bases_copy)(out->copied, job.target, from, offset, job.count);
 }
 
-static rlz_status copy_literals(rlz_base_reader *reader, task job, bool in_order, planes *out) {
-    while (job.count) {
-        const uint8_t *packed;
-        uint64_t count = job.count, offset;
-        RLZ_TRY(rlz_cache_literals(reader->cache, &reader->loader, job.start, in_order || count > STEP / 4, &count,
-                                   &packed, &offset));
-        copy(take_front(&job, (uint32_t)count), packed, offset, out);
+/* The literals of all levels are copied last, in batches, so that the pages they lack decode side by side. */
+static rlz_status copy_literals(rlz_base_reader *reader, planes *out) {
+    RLZ_TRY(rlz_buffer_status(&reader->literals));
+    task *job = (task *)reader->literals.data, *end = job + reader->literals.size / sizeof *job;
+    while (job < end) {
+        rlz_literals wanted[RLZ_LITERAL_BATCH];
+        task *owners[RLZ_LITERAL_BATCH];
+        unsigned count = 0;
+        for (task *next = job; next < end && count < RLZ_LITERAL_BATCH; next++)
+            for (uint32_t done = 0; done < next->count && count < RLZ_LITERAL_BATCH; done += RLZ_LITERAL_PAGE_BASES) {
+                owners[count] = next;
+                wanted[count++].position = next->start + done;
+            }
+        RLZ_TRY(keep_to_limit(reader));
+        RLZ_TRY(rlz_cache_literals(reader->cache, &reader->loader, wanted, count));
+        for (unsigned index = 0; index < count; index++) {
+            task *owner = owners[index];
+            uint64_t back = wanted[index].position - owner->start; /* A task's later pages were only guessed at. */
+            if (back > wanted[index].offset) continue;
+            uint32_t taken = RLZ_MIN(owner->count, wanted[index].count + (uint32_t)back);
+            if (taken) copy(take_front(owner, taken), wanted[index].packed, wanted[index].offset - back, out);
+        }
+        while (job < end && !job->count) job++;
     }
     return RLZ_OK;
 }
@@ -67,8 +84,8 @@ static inline const uint32_t *change_at(const rlz_factor_block *block, const rlz
     return found + (left && *found >> 2 < offset);
 }
 
-/* Writes a task's literals and substitutions, and lists its copies as the tasks of the next level. */
-static rlz_status descend(rlz_base_reader *reader, task job, bool in_order, planes *out, rlz_buffer *copies) {
+/* Notes a task's substitutions and literals, and lists its copies as the tasks of the next level. */
+static rlz_status descend(rlz_base_reader *reader, task job, planes *out, rlz_buffer *copies) {
     while (job.count) {
         const rlz_factor_block *block;
         uint64_t frame_start;
@@ -90,10 +107,7 @@ static rlz_status descend(rlz_base_reader *reader, task job, bool in_order, plan
             piece.start = (uint64_t)rlz_source_start(source, count);
             piece.reversed ^= source < 0;
             out->bits += next->is_copy ? FACTOR_BITS : 2 * count;
-            if (next->is_copy)
-                rlz_buffer_put(copies, &piece, sizeof piece);
-            else
-                RLZ_TRY(copy_literals(reader, piece, in_order, out));
+            rlz_buffer_put(next->is_copy ? copies : &reader->literals, &piece, sizeof piece);
             offset += count;
         }
     }
@@ -101,7 +115,7 @@ static rlz_status descend(rlz_base_reader *reader, task job, bool in_order, plan
 }
 
 static rlz_status follow(rlz_base_reader *reader, task job, planes *out, rlz_buffer *copies) {
-    if (!reader->window) return descend(reader, job, false, out, copies);
+    if (!reader->window) return descend(reader, job, out, copies);
     while (job.count) {
         uint64_t page = job.start / STEP, offset = job.start % STEP;
         task piece = take_front(&job, (uint32_t)RLZ_MIN(job.count, STEP - offset));
@@ -110,7 +124,7 @@ static rlz_status follow(rlz_base_reader *reader, task job, planes *out, rlz_buf
             copy(piece, held, offset, out);
             rlz_window_release(reader->window, page);
         } else {
-            RLZ_TRY(descend(reader, piece, false, out, copies));
+            RLZ_TRY(descend(reader, piece, out, copies));
         }
     }
     return RLZ_OK;
@@ -121,19 +135,23 @@ static rlz_status resolve(rlz_base_reader *reader, uint64_t start, uint32_t coun
     size_t size = rlz_packed_size(count);
     memset(out->changes, 0, size);
     memset(out->copied + size - 1, 0, RLZ_PACKED_SLACK);
-    out->bits = reader->levels[1].size = 0;
-    RLZ_TRY(descend(reader, (task){start, 0, count, false}, reader->in_order, out, &reader->levels[1]));
+    out->bits = reader->levels[1].size = reader->literals.size = 0;
+    RLZ_TRY(descend(reader, (task){start, 0, count, false}, out, &reader->levels[1]));
     uint64_t own_bits = out->bits;
     for (unsigned depth = 1; reader->levels[depth % 2].size; depth++) {
         if (depth > RLZ_MAXIMUM_DEPTH) return RLZ_DAMAGE("copies are chained too deeply");
         rlz_buffer *level = &reader->levels[depth % 2], *below = &reader->levels[(depth + 1) % 2];
-        const task *job = (const task *)level->data, *end = job + level->size / sizeof *job;
+        const task *job = (const task *)level->data, *end = job + level->size / sizeof *job, *coming = job + 1;
         for (below->size = 0; job < end; job++) {
-            if (reader->window && end - job > PREFETCH_TASKS)
-                rlz_window_prefetch(reader->window, job[PREFETCH_TASKS].start);
+            for (; coming < end && coming < job + PREFETCH_TASKS; coming++)
+                if (reader->window)
+                    rlz_window_prefetch(reader->window, coming->start);
+                else
+                    rlz_cache_prefetch(reader->cache, coming->start);
             RLZ_TRY(follow(reader, *job, out, below));
         }
     }
+    RLZ_TRY(copy_literals(reader, out));
     for (size_t index = 0; index < size; index++) out->copied[index] ^= out->changes[index];
     out->bits = own_bits;
     return RLZ_OK;

@@ -5,7 +5,8 @@
 #include "rlz/cache.h"
 #include "rlz/window.h"
 
-/* One thread's state, which costs next to nothing to make. It starts zeroed, and the caller sets all but `levels`. */
+/* One thread's state, which costs next to nothing to make. It starts zeroed, and the caller sets all but the buffers.
+ */
 typedef struct {
     rlz_frame_cache *cache;
     rlz_frame_loader loader;
@@ -15,7 +16,7 @@ typedef struct {
     rlz_status (*make_room)(void *owner);
     rlz_window *window; /* Or NULL. */
     bool in_order;      /* Whole pages are resolved, and offered to the window. */
-    rlz_buffer levels[2];
+    rlz_buffer levels[2], literals;
 } rlz_base_reader;
 
 void rlz_reader_close(rlz_base_reader *reader);
