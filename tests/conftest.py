@@ -121,7 +121,7 @@ def serve(folder, monkeypatch):
 def small_frames(monkeypatch):
     """Makes small inputs take the paths of large ones: many chunks, frames and blocks."""
     from rlzarc.io import pieces
-    from rlzarc.write import bases, members, residues, text
+    from rlzarc.write import bases, members, name_indexes, residues, text
     from rlzarc.write.reads import writer
 
     usual = writer.settings_for
@@ -133,4 +133,4 @@ def small_frames(monkeypatch):
     monkeypatch.setattr(members, "_FRAME_MEMBERS", 3)
     monkeypatch.setattr(residues, "_FRAME_RESIDUES", 5000)
     monkeypatch.setattr(text, "_FRAME_BYTES", 30)
-    monkeypatch.setattr(text, "_FRAME_BUCKETS", 64)
+    monkeypatch.setattr(name_indexes, "_FRAME_BUCKETS", 64)

@@ -3,6 +3,7 @@
 
 include "core/binding.pxi"
 include "text/binding.pxi"
+include "text/records.pxi"
 include "rlz/binding.pxi"
 include "rlz/reading.pxi"
 include "reads/binding.pxi"

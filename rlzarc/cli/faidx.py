@@ -90,18 +90,23 @@ class _Fetcher:
         marks = _marks(flags.get("--mark-strand", "rc"))
         self._writer = RegionWriter(write, _width(flags.get("--length")), "--fastq" in flags, marks)
 
-    def _find(self, name: str) -> tuple[str, list[Record]] | None:
+    def _find(self, name: str, with_reads: bool = True) -> tuple[str, list[Record]] | None:
+        lookup = self._lookup
         if "--all-samples" not in self._flags:
-            record = self._lookup.get(name)
+            record = lookup.get(name) if with_reads else lookup.sequence(name)
             return (name, [record]) if record else None
         by_member: dict[int, Record] = {}
-        for record in self._lookup.store.find(name):
+        for record in lookup.store.find(name) if with_reads else lookup.store.find_sequences(name):
             by_member.setdefault(record.member.stored.number, record)
         return (name, list(by_member.values())) if by_member else None
 
     def _resolve(self, region: str | tuple[str, int, int]) -> tuple[tuple[str, list[Record]], int, int]:
         if isinstance(region, str):
-            return parse_region(region, self._find)
+            # Ruling out a read's name takes decoding them all, so the sequences alone are tried first.
+            try:
+                return parse_region(region, lambda name: self._find(name, with_reads=False))
+            except RegionError:
+                return parse_region(region, self._find)
         if not (found := self._find(region[0])):
             raise RegionError(f"there is no sequence {region[0]!r}", region[0])
         return found, region[1], region[2]

@@ -29,6 +29,7 @@ READ_BASES = 9
 READ_QUALITIES = 10
 ORDER = 11
 CATALOG = 14  # Its frames form no stream, so it is not among the KINDS.
+NAME_RANGES = 18
 
 # Each kind's name, and what its frames count.
 KINDS = {
@@ -43,6 +44,7 @@ KINDS = {
     READ_BASES: ("read bases", ("blocks",)),
     READ_QUALITIES: ("read qualities", ("blocks",)),
     ORDER: ("order", ("members",)),
+    NAME_RANGES: ("name ranges", ("ranges",)),
 }
 
 EXTERNAL_POOL = b"\xff"

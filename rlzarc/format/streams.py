@@ -62,6 +62,7 @@ class Stream:
     bases: Axis
     literals: Axis
     buckets: Axis
+    ranges: Axis
     blocks: Axis
     first_text: Axis
     second_text: Axis

@@ -8,7 +8,7 @@ from rlzarc.format.frames import read_frame
 from rlzarc.format.segments import HEADER
 from rlzarc.read.catalogs import catalog_faults
 from rlzarc.read.depths import check_depths
-from rlzarc.read.records import IndexFrame
+from rlzarc.read.name_indexes import IndexFrame, check_ranges
 from rlzarc.read.store import Store
 
 _COPY_STEP = 1 << 22
@@ -55,6 +55,7 @@ def structure_faults(store: Store) -> Iterator[str]:
                     stream.payload(number)
             for number in range(len(part.streams[NAME_INDEX])):
                 IndexFrame(part, number)
+            check_ranges(part)
             check_depths(part.bases)
     except DamagedArchiveError as error:
         yield error.args[0]

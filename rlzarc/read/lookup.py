@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from rlzarc.format.constants import MEMBER_UTF16, TEXT
+from rlzarc.format.constants import MEMBER_UTF16
 from rlzarc.format.member import Member, why_no_records
 from rlzarc.read.records import Record
 from rlzarc.read.store import Store, warn
 
-# One search costs about as much as listing this many records.
-_RECORDS_PER_SEARCH = 100
-_PATIENCE = 16
-
 
 class Lookup:
-    """Finds records in the whole archive, or in one sample. Many searches make it list all names once."""
+    """Finds records in the whole archive, or in one sample."""
 
     def __init__(self, store: Store, sample: str | None = None) -> None:
         self.store = store
         self.members = store.select([sample]) if sample is not None else None
         self.found: dict[str, Record] = {}
-        self._searches = 0
         self._listing: dict[str, Record] | None = None
-        self._shared: set[str] = set()
 
     def records(self) -> Iterator[tuple[Member, Record]]:
         for member in self.members or self.store.members:
@@ -38,54 +32,44 @@ class Lookup:
         """The first record of each name, in order."""
         if self._listing is None:
             listing: dict[str, Record] = {}
-            for member, record in self.records():
-                first = listing.setdefault(record.name, record)
-                if (
-                    first is not record
-                    and not member.is_read_set
-                    and first.member.stored.number != member.stored.number
-                ):
-                    self._shared.add(record.name)
+            for _, record in self.records():
+                listing.setdefault(record.name, record)
             self._listing = listing
         return self._listing
 
     def get(self, name: str) -> Record | None:
-        """A stored name wins over the reading as NAME@SAMPLE."""
+        """A sequence wins over a read, since finding a read means decoding the names of all."""
+        return self.sequence(name) or self._read(name)
+
+    def sequence(self, name: str) -> Record | None:
+        """As `get`, without the reads. A stored name wins over the reading as NAME@SAMPLE."""
         record = self.found.get(name)
         if record is None:
-            record = self._stored(name) or self._in_named_sample(name)
+            matches = self.store.find_sequences(name, self.members)
+            record = next(matches, None)
+            if record is None:
+                record = self._in_named_sample(name, self.store.find_sequences)
+            else:
+                _warn_if_shared(name, record, matches)
             if record is not None:
                 self.found[name] = record
         return record
 
-    def _stored(self, name: str) -> Record | None:
-        self._searches += 1
-        if self._listing is None and not self._is_listing_due():
-            matches = self.store.find(name, self.members)
-            record = next(matches, None)
-            is_shared = record is not None and self._has_other_sample(record, matches)
-        else:
-            record, is_shared = self.listing().get(name), name in self._shared
-        if record is not None and is_shared:
-            sample = record.member.sample
-            warn(f"{name} is in several samples; using {sample}. Choose another with {name}@SAMPLE or --sample")
+    def _read(self, name: str) -> Record | None:
+        """Mates share their names as a rule, so there is no warning of that."""
+        stored = (
+            next(self.store.find_reads(name, self.members), None) if self._listing is None else self._listing.get(name)
+        )
+        record = stored or self._in_named_sample(name, self.store.find_reads)
+        if record is not None:
+            self.found[name] = record
         return record
 
-    def _has_other_sample(self, record: Record, matches: Iterator[Record]) -> bool:
-        if any(part.has_reads for part in self.store.parts):
-            return False  # Mates share their names as a rule, and looking would decode all of those.
-        return any(other.member.stored.number != record.member.stored.number for other in matches)
-
-    def _is_listing_due(self) -> bool:
-        if self._searches < _PATIENCE or any(part.has_reads for part in self.store.parts):
-            return False
-        return self._searches * _RECORDS_PER_SEARCH > sum(part.streams[TEXT].records.total for part in self.store.parts)
-
-    def _in_named_sample(self, name: str) -> Record | None:
+    def _in_named_sample(self, name: str, find: Callable[[str, list[Member]], Iterator[Record]]) -> Record | None:
         at = name.find("@")
         while at >= 0:
             members = self.store.members_named(name[at + 1 :])
-            if members and (record := next(self.store.find(name[:at], members), None)):
+            if members and (record := next(find(name[:at], members), None)):
                 return record
             at = name.find("@", at + 1)
         return None
@@ -111,3 +95,11 @@ class Lookup:
             name.partition("@")[0],
             (record.name for member in texts for record in self.store.records_of(member)),
         )
+
+
+def _warn_if_shared(name: str, record: Record, others: Iterator[Record]) -> None:
+    for other in others:
+        if other.member.stored.number != record.member.stored.number:
+            sample = record.member.sample
+            warn(f"{name} is in several samples; using {sample}. Choose another with {name}@SAMPLE or --sample")
+            return

@@ -11,6 +11,7 @@ from rlzarc.format.constants import (
     KINDS,
     MEMBERS,
     NAME_INDEX,
+    NAME_RANGES,
     POOL,
     READ_BASES,
     READ_NAMES,
@@ -27,6 +28,15 @@ from rlzarc.read.members import Members
 from rlzarc.read.memory import Memory
 from rlzarc.read.residues import Residues
 
+_SCOPE_KINDS = TEXT, NAME_INDEX, NAME_RANGES
+
+
+class NameScope:
+    """The numbers of a segment's text frames, and of the frames of each kind that index their names."""
+
+    def __init__(self, text: range, index: range, ranges: range) -> None:
+        self.text, self.index, self.ranges = text, index, ranges
+
 
 class Part:
     """`streams` is for the modules of `read`, and for writers that continue the part. Others use its layers."""
@@ -38,8 +48,7 @@ class Part:
         self.residues = Residues(number, streams[RESIDUES], self.bases, self.cache)
         self.text = Text(number, streams[TEXT], self.residues, self.cache)
         self.members = Members(number, streams[MEMBERS], first_member, self.cache)
-        # For each segment: its text frames, and the frames of the name index over them.
-        self.name_scopes: list[tuple[range, range]] = []
+        self.name_scopes: list[NameScope] = []
         # Given a text frame's offset, rules out a name without reading the frame. Remote archives have one.
         self.may_have_name: Callable[[int, bytes], bool] | None = None
 
@@ -48,12 +57,12 @@ class Part:
         return bool(self.streams[READ_NAMES])
 
     def add_segment(self, directory: Directory) -> None:
-        text_start, index_start = len(self.streams[TEXT]), len(self.streams[NAME_INDEX])
+        starts = [len(self.streams[kind]) for kind in _SCOPE_KINDS]
         for kind, frames in directory.items():
             if kind in self.streams:
                 self.streams[kind].extend(*frames)
-        scope = range(text_start, len(self.streams[TEXT])), range(index_start, len(self.streams[NAME_INDEX]))
-        self.name_scopes.append(scope)
+        ends = [len(self.streams[kind]) for kind in _SCOPE_KINDS]
+        self.name_scopes.append(NameScope(*map(range, starts, ends)))
 
     def check_totals(self) -> None:
         """Each layer must use up the one below it."""

@@ -8,15 +8,16 @@ from collections.abc import Callable, Iterable, Iterator
 
 from rlzarc.errors import DamagedArchiveError, InputError, RlzarcWarning
 from rlzarc.format.bundles import read_bundle, read_table
-from rlzarc.format.constants import ORDER, TEXT
+from rlzarc.format.constants import ORDER
 from rlzarc.format.member import Member, why_no_records
 from rlzarc.format.segments import Directory, Segment, find_segments
 from rlzarc.hints import TYPE_CHECKING, Self
 from rlzarc.io.sources import Source
 from rlzarc.read.bases import Finder, Needed, Reference
 from rlzarc.read.memory import Memory
+from rlzarc.read.names import Names
 from rlzarc.read.part import Part
-from rlzarc.read.records import Record, find_records, records_between
+from rlzarc.read.records import Record, records_between
 
 if TYPE_CHECKING:
     from rlzarc.read.read_sets import ReadSet
@@ -49,6 +50,7 @@ class Store:
         self._find_reference: Finder = lambda needed: find_reference(needed, given)
         self._memory = Memory(memory)
         self._members: list[Member] | None = None
+        self._known_names: Names | None = None
 
     def read_directories(self) -> Self:
         try:
@@ -105,14 +107,15 @@ class Store:
         return self._members
 
     @property
-    def _is_reordered(self) -> bool:
-        return any(part.streams[ORDER] for part in self.parts)
+    def _names(self) -> Names:
+        if self._known_names is None:
+            self._known_names = Names(self.parts, lambda: self.members)
+        return self._known_names
 
     def members_named(self, name: str) -> list[Member]:
         """By sample name, or else by file name. Only joined archives have several of one name."""
-        frames = (frame for part in self.parts for frame in part.members.frames())
-        found = [member for frame in frames for member in frame.named(name)]
-        return [member for member in found if member.sample == name] or found
+        found = self._names.members(name)
+        return [member for member in found if member.sample == name] or list(found)
 
     def select(self, samples: Iterable[str] | None) -> list[Member]:
         """The members that a list of samples means; none means all."""
@@ -161,27 +164,24 @@ class Store:
 
     def find(self, name: str, members: list[Member] | None = None) -> Iterator[Record]:
         """The records of a name, in order, but reads last: finding those means decoding all their names."""
-        wanted = os.fsencode(name)
+        yield from self.find_sequences(name, members)
+        yield from self.find_reads(name, members)
+
+    def find_sequences(self, name: str, members: list[Member] | None = None) -> Iterator[Record]:
+        """As `find`, without the reads."""
+        names, wanted = self._known_names or self._names, os.fsencode(name)
         if members is None:
-            found = (
-                record
-                for part in self.parts
-                for record in find_records(part, wanted, 0, part.streams[TEXT].records.total)
-            )
-            if self._is_reordered:
-                ranks = {member.stored.number: rank for rank, member in enumerate(self.members)}
-                yield from sorted(found, key=lambda record: ranks[record.member.stored.number])
-            else:
-                yield from found
+            return names.records(wanted)
+        if len(members) == 1:
+            return names.records_of(members[0], wanted)
+        return (record for member in members for record in names.records_of(member, wanted))
+
+    def find_reads(self, name: str, members: list[Member] | None = None) -> Iterator[Record]:
+        if members is None:
             members = self.members if any(part.has_reads for part in self.parts) else []
-        else:
-            for member in members:
-                if not member.is_read_set:
-                    first = member.stored.record_start
-                    yield from find_records(self.parts[member.stored.part], wanted, first, first + member.records)
         for member in members:
             if member.is_read_set:
-                yield from self.read_set(member).find(wanted)
+                yield from self.read_set(member).find(os.fsencode(name))
 
 
 def _reorder(members: list[Member], part: Part, number: int) -> None:

@@ -8,7 +8,7 @@ from spec.decoder.conventions import Cursor, require
 from spec.decoder.external import external_literals
 from spec.decoder.factors import Bases, decode_factors
 from spec.decoder.members import Member, decode_members, rearrange
-from spec.decoder.name_index import check_name_index
+from spec.decoder.name_index import check_name_index, check_name_ranges
 from spec.decoder.pool import decode_pool
 from spec.decoder.residues import decode_residues
 from spec.decoder.text import decode_text
@@ -51,6 +51,7 @@ def decode_part(part: Part, references: Sequence[bytes], names: dict[int, list[b
     for segment in part.segments:
         own = [decode_text(frame, residues) for frame in segment.stream(Kind.TEXT)]
         check_name_index(segment.stream(Kind.NAME_INDEX), [text.names for text in own])
+        check_name_ranges(segment.stream(Kind.NAME_RANGES), [text.names for text in own])
         for frame, text in zip(segment.stream(Kind.TEXT), own, strict=True):
             names[segment.start + frame.offset] = text.names
         texts += own

@@ -31,9 +31,10 @@ class Kind(IntEnum):
     READ_BASES = 9
     READ_QUALITIES = 10
     ORDER = 11
+    NAME_RANGES = 18
 
 
-DIMENSIONS = (0, 3, 3, 1, 2, 1, 1, 1, 5, 1, 1, 1)
+DIMENSIONS = dict(enumerate((0, 3, 3, 1, 2, 1, 1, 1, 5, 1, 1, 1))) | {18: 1}
 
 
 @dataclass
@@ -133,7 +134,7 @@ def read_frame(source: io.BytesIO, segment_start: int) -> Frame:
     size = int.from_bytes(source.getbuffer()[start + 4 : start + 12], "little")
     require(size <= 2**30, "a payload must keep to its limit")
     fields = parse(structures.Frame, source).checked.value
-    if fields.kind < len(DIMENSIONS):
+    if fields.kind in DIMENSIONS:
         require(fields.dimensions == DIMENSIONS[fields.kind], "a frame must have the dimensions of its kind")
     starts, counts = ([extent[name] for extent in fields.extents] for name in ("start", "count"))
     return Frame(fields.kind, start - segment_start, source.tell() - start, starts, counts, fields.payload)

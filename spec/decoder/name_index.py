@@ -1,5 +1,6 @@
-"""The name index. Decoding has no use for it, so it is only checked."""
+"""The name index and name ranges. Decoding has no use for them, so they are only checked."""
 
+from bisect import bisect_right
 from itertools import accumulate
 
 from spec.decoder.bundles import read_bundle, read_table
@@ -35,3 +36,21 @@ def check_name_index(frames: list[Frame], names_by_text_frame: list[list[bytes]]
         }
         require(list(accumulate(read_table(stream))) == sorted(keys), "a name index must hold the keys of its records")
         first += count
+
+
+def check_name_ranges(frames: list[Frame], names_by_text_frame: list[list[bytes]]) -> None:
+    """Both are those of one segment."""
+    require(len(frames) <= 1, "a segment must have at most one frame of name ranges")
+    for frame in frames:
+        streams = read_bundle(frame.payload, 3)
+        require(sum(map(len, streams)) <= 2**24, "name ranges must keep to their limit")
+        (*bounds, rest), counts, listed = streams[0].split(b"\n"), read_table(streams[1]), read_table(streams[2])
+        require([len(bounds)] == [len(counts)] == frame.counts and not rest, "each range must have a bound and a count")
+        require(bounds == sorted(bounds), "the bounds of ranges must not fall")
+        require(sum(counts) == len(listed), "the counts of ranges must add up to their frames")
+        require(all(index < len(names_by_text_frame) for index in listed), "the frames of a range must exist")
+        ends = list(accumulate(counts, initial=0))
+        for index, names in enumerate(names_by_text_frame):
+            for name in names:
+                after = bisect_right(bounds, name)
+                require(after and index in listed[ends[after - 1] : ends[after]], "a name's range must list its frame")

@@ -15,12 +15,16 @@ cdef extern from "text/layout.h" nogil:
         size_t count
         uint64_t records
     ctypedef struct rlz_record_position:
-        pass
+        uint64_t residue_start, header_offset, text_offset, line_residues, line_bytes
+        const uint8_t *header
+        size_t header_size
     rlz_status rlz_layout_open(rlz_layout *out, const rlz_cursor *streams)
     void rlz_layout_close(rlz_layout *text)
     uint64_t rlz_layout_residues_before(const rlz_layout *text, uint64_t offset)
     void rlz_layout_render(const rlz_layout *text, uint64_t start, uint64_t end, const uint8_t *residues, uint8_t *out)
     bint rlz_layout_places(const rlz_layout *text, rlz_record_position *places)
+    bint rlz_next_name(rlz_cursor *headers, const uint8_t **name, size_t *size)
+    uint64_t rlz_name_hash(const uint8_t *name, size_t size)
     rlz_status rlz_hash_names(rlz_cursor headers, rlz_buffer *hashes)
     rlz_status rlz_find_name(rlz_cursor headers, const uint8_t *name, size_t size, rlz_buffer *numbers)
 
@@ -116,14 +120,6 @@ cdef class Layout:
         with nogil:
             rlz_layout_render(&self.text, start, end, given, out)
         return text
-
-    def places(self):
-        cdef Output places = Output()
-        if not rlz_buffer_reserve(&places.value, self.records * sizeof(rlz_record_position)):
-            raise MemoryError
-        places.value.size = self.records * sizeof(rlz_record_position)
-        complete = rlz_layout_places(&self.text, <rlz_record_position *> places.value.data)
-        return places.take(), complete
 
 
 def wrap_lines(bytes residues, size_t width):

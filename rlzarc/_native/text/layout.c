@@ -148,7 +148,11 @@ bool rlz_layout_places(const rlz_layout *text, rlz_record_position *places) {
     for (const rlz_layout_step *step = text->steps; step < text->steps + text->count; step++) {
         if (is_header(step)) {
             place = places++;
-            *place = (rlz_record_position){step->residue_start, step->text_start, step[1].text_start, 0, 0};
+            *place = (rlz_record_position){.residue_start = step->residue_start,
+                                           .header_offset = step->text_start,
+                                           .text_offset = step[1].text_start,
+                                           .header = step->data,
+                                           .header_size = step->size + (step->operation == RLZ_OPERATION_OPEN_HEADER)};
             complete = false;
             continue;
         }

@@ -45,12 +45,15 @@ void rlz_layout_render(const rlz_layout *text, uint64_t start, uint64_t end, con
 
 typedef struct {
     uint64_t residue_start, header_offset, text_offset, line_residues, line_bytes;
+    const uint8_t *header; /* As it is in its stream, with a line feed. */
+    size_t header_size;
 } rlz_record_position;
 
 /* Fills a place for each record. False if the text ends before the last one's first line does. */
 bool rlz_layout_places(const rlz_layout *text, rlz_record_position *places);
 
-/* Names are the first words of headers, which come as lines. */
+/* Names are the first words of headers, which come as lines. `rlz_next_name` is false after the last. */
+bool rlz_next_name(rlz_cursor *headers, const uint8_t **name, size_t *size);
 uint64_t rlz_name_hash(const uint8_t *name, size_t size);
 rlz_status rlz_hash_names(rlz_cursor headers, rlz_buffer *hashes);
 rlz_status rlz_find_name(rlz_cursor headers, const uint8_t *name, size_t size, rlz_buffer *numbers);

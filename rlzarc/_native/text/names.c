@@ -2,8 +2,7 @@
 
 static bool is_space(uint8_t byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
 
-/* The first word of the next header; false after the last. */
-static bool next_name(rlz_cursor *headers, const uint8_t **name, size_t *size) {
+bool rlz_next_name(rlz_cursor *headers, const uint8_t **name, size_t *size) {
     const uint8_t *end = rlz_cursor_left(headers) ? memchr(headers->next, '\n', rlz_cursor_left(headers)) : NULL;
     if (!end) return false;
     const uint8_t *next = headers->next;
@@ -26,7 +25,7 @@ uint64_t rlz_name_hash(const uint8_t *name, size_t size) {
 
 rlz_status rlz_hash_names(rlz_cursor headers, rlz_buffer *hashes) {
     const uint8_t *name;
-    for (size_t size; next_name(&headers, &name, &size);) {
+    for (size_t size; rlz_next_name(&headers, &name, &size);) {
         uint64_t hash = rlz_name_hash(name, size);
         rlz_buffer_put(hashes, &hash, sizeof hash);
     }
@@ -36,7 +35,7 @@ rlz_status rlz_hash_names(rlz_cursor headers, rlz_buffer *hashes) {
 rlz_status rlz_find_name(rlz_cursor headers, const uint8_t *wanted, size_t wanted_size, rlz_buffer *numbers) {
     const uint8_t *name;
     size_t size;
-    for (uint64_t number = 0; next_name(&headers, &name, &size); number++)
+    for (uint64_t number = 0; rlz_next_name(&headers, &name, &size); number++)
         if (size == wanted_size && !memcmp(name, wanted, size)) rlz_buffer_put(numbers, &number, sizeof number);
     return rlz_buffer_status(numbers);
 }
