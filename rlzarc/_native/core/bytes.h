@@ -17,8 +17,9 @@
 #define RLZ_MAX(a, b) ((a) > (b) ? (a) : (b))
 #define RLZ_ALWAYS_INLINE static inline __attribute__((always_inline))
 
-/* A hot loop is compiled a second time for processors with AVX2 and BMI2, and the loader picks one. */
-#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12
+/* A hot loop is compiled a second time for processors with AVX2 and BMI2, and the loader picks one.
+ * That happens before ThreadSanitizer is ready. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__SANITIZE_THREAD__)
 #define RLZ_MULTIVERSIONED __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
 #else
 #define RLZ_MULTIVERSIONED
