@@ -27,7 +27,7 @@ static rlz_status read_reference(void *owner, uint64_t start, uint64_t count, ui
 static void extend_reference(rlz_reference_index *index, const uint8_t *letters, size_t count) {
     rlz_buffer packed = {0};
     MUST(rlz_pack_letters(&packed, letters, count));
-    if (count) MUST(rlz_index_append(index, packed.data, count));
+    if (count) MUST(rlz_index_append(index, packed.data, 0, count));
     MUST(rlz_index_update(index));
     rlz_buffer_free(&packed);
 }
@@ -68,7 +68,7 @@ static void place_reads(rlz_read_batch *batch, rlz_reference_index *index, rlz_a
     if (growth == 1) {
         rlz_kmer_table table = {.size_limit = 1 << 16};
         MUST(rlz_count_unplaced(&table, batch, placed));
-        MUST(rlz_assemble_contigs(&table, &letters));
+        MUST(rlz_assemble_contigs(&table, 2, &letters));
         rlz_kmer_table_free(&table);
     } else if (growth == 2) {
         MUST(rlz_collect_unplaced(batch, placed, &letters));

@@ -3,10 +3,10 @@
 import io
 import random
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 from rlzarc._native.kernels import FlatBases, ReadColumns
 from rlzarc.read.read_block import ReadBlock
+from rlzarc.system.workers import Workers
 from rlzarc.write.reads.backbone import Backbone
 from rlzarc.write.reads.writer import DEFAULT_MEMORY, EncodedBlock, encode_read_set
 
@@ -69,8 +69,8 @@ def encode(
     memory: int = DEFAULT_MEMORY,
     threads: int = 1,
 ) -> list[EncodedBlock]:
-    with ThreadPoolExecutor(threads) as executor:
-        return list(encode_read_set([NamedText(text) for text in texts], reference, level, executor, memory))
+    with Workers(threads) as workers:
+        return list(encode_read_set([NamedText(text) for text in texts], reference, level, workers, memory))
 
 
 def open_block(block: EncodedBlock, reference: MemoryReference) -> ReadBlock:

@@ -117,6 +117,18 @@ class _Stored(io.RawIOBase):
         return len(data)
 
 
+class _SecondReader:
+    """Reads an open file from a place of its own."""
+
+    def __init__(self, name: str, descriptor: int, offset: int) -> None:
+        self.name, self._descriptor, self._offset = name, descriptor, offset
+
+    def read(self, size: int, /) -> bytes:
+        data = os.pread(self._descriptor, size, self._offset)
+        self._offset += len(data)
+        return data
+
+
 class Input:
     """An input's text, with its size and checksum so far. `-` is stdin. A `verbatim` one is never decompressed."""
 
@@ -130,6 +142,7 @@ class Input:
         stream: Readable
         self.mode = self.modified = self.size = self.checksum = 0
         self._opened: IO[bytes] | None = None
+        self._start: tuple[int, int] | None = None  # A regular file's descriptor, and where its data begins.
         if location == "-":
             self.name, stream = "stdin", standard_stream("stdin")
         elif isinstance(location, str):
@@ -137,6 +150,7 @@ class Input:
             self.name, stream, status = location, self._opened, os.fstat(self._opened.fileno())
             if stat.S_ISREG(status.st_mode):
                 self.mode, self.modified = stat.S_IFREG | status.st_mode & 0o777, max(0, status.st_mtime_ns)
+                self._start = self._opened.fileno(), self._opened.tell()
         else:
             self.name, stream = str(getattr(location, "name", "stream")), location
         self._stored = _Stored(stream, progress)
@@ -151,6 +165,12 @@ class Input:
     def __exit__(self, *_: object) -> None:
         if self._opened:
             self._opened.close()
+
+    def again(self) -> "Input | None":
+        """The same text from its start, for as long as this is open. None for a pipe, or if that would be slow."""
+        if self._start is None or self.compression in ("bzip2", "xz"):
+            return None
+        return Input(_SecondReader(self.name, *self._start), verbatim=self.compression is None)
 
     def peek(self, size: int) -> bytes:
         blocks, held = [self._held] if self._held else [], len(self._held)

@@ -18,6 +18,7 @@ typedef struct {
 } waiting_read;
 
 typedef struct {
+    const rlz_pick *picks; /* NULL for all reads. */
     rlz_searcher searcher;
     rlz_alignment result;
     rlz_buffer packed[2 * GROUP_FRAGMENTS];
@@ -112,9 +113,10 @@ static rlz_status search_fragment(aligner *work, const waiting_read reads[2]) {
 
 RLZ_MULTIVERSIONED static rlz_status align_group(aligner *work, rlz_read_batch *batch, uint32_t first, uint32_t count) {
     const rlz_reference_index *index = work->searcher.index;
-    for (uint32_t i = 0; i < 2 * count; i++)
-        RLZ_TRY(take_read(&index->seeds, rlz_fragment_read(batch, first + i / 2, i % 2), &work->packed[i],
-                          &work->reads[i]));
+    for (uint32_t i = 0; i < 2 * count; i++) {
+        rlz_pick pick = work->picks ? work->picks[first + i / 2] : rlz_pick_both(first + i / 2);
+        RLZ_TRY(take_read(&index->seeds, rlz_picked_read(batch, pick, i % 2), &work->packed[i], &work->reads[i]));
+    }
     for (uint32_t i = 0; i < 2 * count; i++) guess_anchor(index, &work->reads[i]);
     for (uint32_t i = 0; i < 2 * count; i += 2)
         if (!add_guesses(work, work->reads + i)) RLZ_TRY(search_fragment(work, work->reads + i));
@@ -122,10 +124,10 @@ RLZ_MULTIVERSIONED static rlz_status align_group(aligner *work, rlz_read_batch *
     return result->reads.failed || result->segments.failed || result->indels.failed ? RLZ_NO_MEMORY : RLZ_OK;
 }
 
-rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *index, rlz_alignment *placed) {
-    aligner work = {.searcher.index = index, .result.frontier = placed->frontier};
+rlz_status rlz_align_picks(rlz_read_batch *batch, const rlz_pick *picks, uint32_t count,
+                           const rlz_reference_index *index, rlz_alignment *placed) {
+    aligner work = {picks, .searcher.index = index, .result.frontier = placed->frontier};
     rlz_status result = RLZ_OK;
-    uint32_t count = rlz_fragment_count(batch);
     for (uint32_t first = 0; first < count && result == RLZ_OK; first += GROUP_FRAGMENTS)
         result = align_group(&work, batch, first, RLZ_MIN(count - first, GROUP_FRAGMENTS));
     rlz_alignment_free(result == RLZ_OK ? placed : &work.result);
@@ -134,6 +136,10 @@ rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *ind
     for (unsigned i = 0; i < 3; i++) rlz_plan_free(&work.plans[i]);
     rlz_searcher_free(&work.searcher);
     return result;
+}
+
+rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *index, rlz_alignment *placed) {
+    return rlz_align_picks(batch, NULL, rlz_fragment_count(batch), index, placed);
 }
 
 static uint32_t placed_bases(const rlz_alignment *placed, rlz_span segments) {

@@ -37,6 +37,19 @@ static inline const rlz_segment *rlz_segment_at(const rlz_alignment *placed, uin
 /* Replaces what `placed` held. */
 rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *index, rlz_alignment *placed);
 
+/* The number of a fragment times four, plus a bit for each of its mates that is wanted. */
+typedef uint32_t rlz_pick;
+
+static inline rlz_pick rlz_pick_both(uint32_t fragment) { return 4 * fragment + 3; }
+
+static inline rlz_read_handle rlz_picked_read(rlz_read_batch *batch, rlz_pick pick, unsigned mate) {
+    return pick >> mate & 1 ? rlz_fragment_read(batch, pick / 4, mate) : (rlz_read_handle){0};
+}
+
+/* As if the batch held only these reads. */
+rlz_status rlz_align_picks(rlz_read_batch *batch, const rlz_pick *picks, uint32_t count,
+                           const rlz_reference_index *index, rlz_alignment *placed);
+
 /* Calls `visit` for each stretch of at least `least` bases that lies in no segment of the reference, widened
  * by `margin` bases at each end. With `for_reuse`, it leaves out those that `rlz_align_batch` would not look up
  * in a grown reference, or that follow the mate. */

@@ -123,12 +123,12 @@ static void walk(rlz_kmer_table *table, kmer word, rlz_buffer *codes, contig_sum
 
 /* A contig must be used more than once to pay for itself. A short one that leans on another is a variant or
  * an error, and cheaper as edits. */
-static bool is_worth_keeping(contig_summary summary) {
+static bool is_worth_keeping(contig_summary summary, unsigned least_depth) {
     if (summary.rival && summary.kmers < 3 * KMER_LENGTH) return false;
-    return summary.total >= 2 * (summary.kmers + KMER_LENGTH);
+    return summary.total >= least_depth * (summary.kmers + KMER_LENGTH);
 }
 
-static void add_contig(rlz_kmer_table *table, uint64_t *slot, rlz_buffer *letters) {
+static void add_contig(rlz_kmer_table *table, uint64_t *slot, unsigned least_depth, rlz_buffer *letters) {
     uint64_t key = *slot >> KMER_SHIFT, turned = rlz_reverse_complement_word(key) >> KMER_SHIFT;
     contig_summary summary = {1, *slot & COUNT_MASK, 0};
     size_t start = letters->size;
@@ -141,17 +141,20 @@ static void add_contig(rlz_kmer_table *table, uint64_t *slot, rlz_buffer *letter
     }
     for (unsigned left = KMER_LENGTH; left--;) rlz_buffer_put_byte(letters, key >> 2 * left & 3);
     walk(table, (kmer){key, turned}, letters, &summary);
-    if (!is_worth_keeping(summary)) letters->size = start;
+    if (!is_worth_keeping(summary, least_depth)) letters->size = start;
     for (size_t i = start; i < letters->size; i++) letters->data[i] = (uint8_t) "ACGT"[letters->data[i]];
 }
 
-rlz_status rlz_assemble_contigs(rlz_kmer_table *table, rlz_buffer *letters) {
+rlz_status rlz_assemble_contigs(rlz_kmer_table *table, unsigned least_depth, rlz_buffer *letters) {
+    if (least_depth > COUNT_MASK) return RLZ_BAD_ARGUMENT;
     /* The commonest k-mers start first, so that errors find the true path already taken. */
     static const unsigned thresholds[] = {1024, 128, 24, 6, SOLID_COUNT};
-    for (size_t tier = 0; table->slots && tier < sizeof thresholds / sizeof *thresholds; tier++)
+    for (size_t tier = 0; table->slots && tier < sizeof thresholds / sizeof *thresholds; tier++) {
+        uint64_t least = RLZ_MAX(thresholds[tier], least_depth);
         for (uint64_t *slot = table->slots; slot < table->slots + ((size_t)1 << table->bits); slot++)
-            if ((*slot & (TAKEN | COUNT_MASK)) - thresholds[tier] < TAKEN - thresholds[tier])
-                add_contig(table, slot, letters);
+            if ((*slot & (TAKEN | COUNT_MASK)) - least < TAKEN - least) add_contig(table, slot, least_depth, letters);
+        if (least == least_depth) break;
+    }
     rlz_kmer_table_free(table);
     return rlz_buffer_status(letters);
 }

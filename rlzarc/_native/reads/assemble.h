@@ -14,8 +14,9 @@ typedef struct {
 
 rlz_status rlz_count_unplaced(rlz_kmer_table *table, rlz_read_batch *batch, const rlz_alignment *placed);
 
-/* Appends consensus contigs to `letters`, one after another. The table is spent afterwards. */
-rlz_status rlz_assemble_contigs(rlz_kmer_table *table, rlz_buffer *letters);
+/* Appends to `letters` the consensus contigs whose k-mers were seen about `least_depth` times or more, one after
+ * another. The table is spent afterwards. */
+rlz_status rlz_assemble_contigs(rlz_kmer_table *table, unsigned least_depth, rlz_buffer *letters);
 
 /* Appends the unplaced stretches themselves, for coverage that is too thin or noisy to assemble. */
 rlz_status rlz_collect_unplaced(rlz_read_batch *batch, const rlz_alignment *placed, rlz_buffer *letters);

@@ -3,7 +3,7 @@
 #define LEAST_PLANNED_BASES (1 << 16)
 #define POSITIONS_AT_ONCE 2048
 
-rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t count) {
+rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t start, uint64_t count) {
     if (count > RLZ_MAXIMUM_INDEXED_BASES - index->length) return RLZ_BAD_ARGUMENT;
     rlz_buffer *copy = &index->packed;
     size_t size = rlz_packed_size(index->length + count);
@@ -13,7 +13,7 @@ rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, u
         if (!data) return RLZ_NO_MEMORY;
         *copy = (rlz_buffer){.data = data, .capacity = capacity};
     }
-    rlz_bases_copy(copy->data, index->length, packed, 0, count);
+    rlz_bases_copy(copy->data, index->length, packed, start, count);
     copy->size = size;
     index->length += count;
     return RLZ_OK;
@@ -25,6 +25,7 @@ rlz_status rlz_index_prepare(rlz_reference_index *index) {
     if (index->length > index->planned) {
         /* A backbone that has grown once is likely to grow again. */
         uint64_t planned = RLZ_MAX(index->length + index->length / (index->planned ? 2 : 16), LEAST_PLANNED_BASES);
+        planned = index->expected >= index->length ? RLZ_MAX(index->expected, LEAST_PLANNED_BASES) : planned;
         index->first = index->stop = index->planned = 0;
         RLZ_TRY(rlz_lookup_start(&index->seeds, planned, index->table_limit));
         index->planned = planned;

@@ -6,9 +6,10 @@
 
 #define RLZ_MAXIMUM_INDEXED_BASES (1ull << RLZ_SEED_POSITION_BITS)
 
-/* Starts zeroed but for `table_limit`. Any number of threads may read it while none appends. */
+/* Starts zeroed but for the first three fields. Any number of threads may read it while none appends. */
 typedef struct {
     size_t table_limit; /* In bytes. */
+    uint64_t expected;  /* The length that it will grow to, if that is known. */
     uint64_t origin;    /* Where the copy starts in the archive's bases. */
     uint64_t length;
     rlz_buffer packed; /* On huge pages, so not for the functions of buffers. */
@@ -17,7 +18,7 @@ typedef struct {
     uint64_t first, stop; /* The positions whose seeds `rlz_index_fill` adds. */
 } rlz_reference_index;
 
-rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t count);
+rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t start, uint64_t count);
 
 /* To bring the table up to date with what was appended, prepare it and then fill each of any number of parts.
  * Parts are ranges of buckets, so they can be filled at once, and their number has no effect on the table. */

@@ -9,8 +9,8 @@ cdef extern from "reads/parse.h" nogil:
 cdef extern from "reads/assemble.h" nogil:
     ctypedef struct rlz_reference_index:
         size_t table_limit
-        uint64_t origin, length
-    rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t count)
+        uint64_t expected, origin, length
+    rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t start, uint64_t count)
     rlz_status rlz_index_prepare(rlz_reference_index *index)
     void rlz_index_fill(const rlz_reference_index *index, unsigned part, unsigned parts)
     void rlz_index_free(rlz_reference_index *index)
@@ -23,9 +23,13 @@ cdef extern from "reads/assemble.h" nogil:
     ctypedef struct rlz_kmer_table:
         size_t size_limit
     rlz_status rlz_count_unplaced(rlz_kmer_table *table, rlz_read_batch *batch, const rlz_alignment *placed)
-    rlz_status rlz_assemble_contigs(rlz_kmer_table *table, rlz_buffer *letters)
+    rlz_status rlz_assemble_contigs(rlz_kmer_table *table, unsigned least_depth, rlz_buffer *letters)
     rlz_status rlz_collect_unplaced(rlz_read_batch *batch, const rlz_alignment *placed, rlz_buffer *letters)
     void rlz_kmer_table_free(rlz_kmer_table *table)
+
+cdef extern from "reads/stash.h" nogil:
+    rlz_status rlz_stash_batch(rlz_read_batch *batch, rlz_buffer *out)
+    rlz_status rlz_restore_batch(rlz_read_batch *batch, rlz_cursor stashed)
 
 
 cdef class ReadInput:
@@ -66,8 +70,9 @@ cdef class SeedIndex:
             raise RuntimeError("the reference cannot grow while reads are being coded against it")
         return 0
 
-    def __cinit__(self, uint64_t origin, size_t table_limit):
+    def __cinit__(self, uint64_t origin, size_t table_limit, uint64_t expected=0):
         self.value.origin = origin
+        self.value.expected = expected
         self.value.table_limit = table_limit
 
     def __dealloc__(self):
@@ -85,7 +90,7 @@ cdef class SeedIndex:
             raise ValueError("fewer packed bases than their count")
         self.require_idle()
         cdef bytes padded = packed + bytes(RLZ_PACKED_SLACK)
-        check(rlz_index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), count))
+        check(rlz_index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), 0, count))
 
     def prepare(self):
         """Makes room for the seeds of what was appended. Every part must then be filled, once."""
@@ -143,6 +148,19 @@ cdef class PlacedReads:
             code = rlz_parse_reads(&self.value, pointers, target, most_reads)
         check(code)
 
+    def stash(self):
+        """What was parsed, as bytes that only this process can restore."""
+        cdef Output out = Output()
+        with nogil:
+            code = rlz_stash_batch(&self.value, &out.value)
+        check(code)
+        return out.take()
+
+    def restore(self, const uint8_t[::1] stashed):
+        with nogil:
+            code = rlz_restore_batch(&self.value, cursor_of(stashed))
+        check(code)
+
     def align(self, SeedIndex index not None):
         index.readers += 1
         with nogil:
@@ -151,7 +169,7 @@ cdef class PlacedReads:
         check(code)
 
     def expect_reads_from(self, uint64_t position):
-        """Says where the result of `unplaced_bases` lies in the reference."""
+        """Says where the bases start that these reads are the first to use, in their order."""
         self.placed.frontier = position
 
 
@@ -177,10 +195,10 @@ cdef class Assembler:
             code = rlz_count_unplaced(&self.table, &batch.value, &batch.placed)
         check(code)
 
-    def finish(self):
+    def finish(self, unsigned least_depth):
         cdef Output letters = Output()
         with nogil:
-            code = rlz_assemble_contigs(&self.table, &letters.value)
+            code = rlz_assemble_contigs(&self.table, least_depth, &letters.value)
         check(code)
         return packed_with_count(letters)
 

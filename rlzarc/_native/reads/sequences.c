@@ -51,7 +51,7 @@ static rlz_site *successor_of(sequence_coder *state) {
 
 static unsigned choose_anchor_kind(sequence_coder *state, situation now, const rlz_segment *part, unsigned *faced) {
     if (part->from_mate) return IN_MATE;
-    if (state->frontier && part->anchor > state->frontier - 64 && part->anchor < state->frontier + 1024)
+    if (state->frontier && part->anchor > state->frontier - 64 && part->anchor < state->frontier + 8192)
         return FRONTIER;
     int64_t facing = INT64_MAX, onward = llabs(part->anchor - state->last_end - now.skipped);
     for (unsigned i = 0; now.role == 2 && i < state->mate_segment_count; i++) {

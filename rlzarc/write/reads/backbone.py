@@ -1,23 +1,47 @@
-"""The reference that reads are placed on, and the policy for growing it."""
+"""The reference that reads are placed on."""
 
-from collections.abc import Sequence
-from concurrent.futures import Executor
 from typing import Protocol
 
-from rlzarc._native.kernels import Assembler, ReadBatch, SeedIndex, unplaced_bases
+from rlzarc._native.kernels import SeedIndex
+from rlzarc.system.workers import Workers
 
 _MOST_INDEXED_BASES = 4_000_000_000
 _BASES_AT_ONCE = 1 << 24
 
 
-class Reference(Protocol):
-    """The archive's bases, two bits each, the first in the lowest bits of a byte."""
+class Bases(Protocol):
+    """Two bits each, the first in the lowest bits of a byte."""
 
     def __len__(self) -> int: ...
 
     def packed(self, start: int, count: int, /) -> bytes: ...
 
+
+class Reference(Bases, Protocol):
+    """The archive's bases."""
+
     def extend(self, packed: bytes, count: int, /) -> None: ...
+
+
+class PackedBases:
+    """Pieces of them start at multiples of four."""
+
+    def __init__(self, packed: bytes, count: int) -> None:
+        self._packed, self._count = packed, count
+
+    def __len__(self) -> int:
+        return self._count
+
+    def packed(self, start: int, count: int, /) -> bytes:
+        return self._packed[start // 4 : (start + count + 3) // 4]
+
+
+def fill_index(index: SeedIndex, workers: Workers) -> None:
+    """Adds the seeds of what was appended."""
+    index.prepare()
+    parts = workers.threads if len(index) > 1 << 20 else 1
+    for task in [workers.submit(index.fill, part, parts) for part in range(parts)]:
+        task.result()
 
 
 class Backbone:
@@ -41,76 +65,21 @@ class Backbone:
         """How many bases may still be appended."""
         return self._capacity - len(self.seeds)
 
-    def catch_up(self) -> None:
-        """Indexes what others have appended since the last call."""
+    def catch_up(self, workers: Workers) -> None:
+        """Indexes what has been appended since the last call."""
         length = len(self._reference)
         if length - self.seeds.origin > self._capacity:
             self.seeds = SeedIndex(length - self._capacity * 7 // 8, self._memory // 4)
         for start in range(self.seeds.origin + len(self.seeds), length, _BASES_AT_ONCE):
             count = min(_BASES_AT_ONCE, length - start)
             self.seeds.append(self._reference.packed(start, count), count)
-        self.seeds.prepare()
-        self.seeds.fill(0, 1)
+        fill_index(self.seeds, workers)
 
-    def extend(self, packed: bytes, count: int) -> bool:
-        """Appends the bases if there are any and they fit."""
-        if not 0 < count <= self.room:
-            return False
-        self._reference.extend(packed, count)
-        self.seeds.append(packed, count)
-        self.seeds.prepare()
-        self.seeds.fill(0, 1)
-        return True
-
-
-class Placer:
-    """Aligns each window of batches, first adding to the reference what the window shows it to lack."""
-
-    def __init__(self, reference: Backbone, executor: Executor, table_size: int, grows: bool) -> None:
-        self._reference = reference
-        self._executor = executor
-        self._table_size = table_size
-        self._grows = grows
-        self._pause = 0
-        self._windows_to_skip = 0
-
-    def place(self, window: Sequence[ReadBatch], more_follows: bool) -> None:
-        self._align(window)
-        if not self._grows:
-            return
-        self._assemble(window)
-        if more_follows and _unplaced_share(window) > 1 / 16:
-            self._append_reads(window)
-
-    def _align(self, batches: Sequence[ReadBatch]) -> None:
-        for task in [self._executor.submit(batch.align, self._reference.seeds) for batch in batches]:
-            task.result()
-
-    def _assemble(self, window: Sequence[ReadBatch]) -> None:
-        if self._windows_to_skip:
-            self._windows_to_skip -= 1
-            return
-        before = _unplaced_share(window)
-        assembler = Assembler(self._table_size)
-        for batch in window:
-            assembler.add(batch)
-        if self._reference.extend(*assembler.finish()):
-            self._align(window)
-        # While assembly gains little, it is tried ever more seldom.
-        gained = before - _unplaced_share(window) > before / 20
-        self._pause = 0 if gained else min(2 * self._pause + 1, 32)
-        self._windows_to_skip = self._pause
-
-    def _append_reads(self, window: Sequence[ReadBatch]) -> None:
-        """For coverage too thin to assemble: reads cost the same in the reference, and later ones gain."""
-        grown = []
-        for batch in window:
-            start = len(self._reference)
-            if self._reference.extend(*unplaced_bases(batch)):
-                batch.expect_reads_from(start)
-                grown.append(batch)
-        self._align(grown)
-
-
-def _unplaced_share(window: Sequence[ReadBatch]) -> float:
-    return sum(batch.unplaced for batch in window) / max(sum(batch.base_count for batch in window), 1)
+    def extend(self, bases: Bases) -> None:
+        """Appends as many of the bases as fit. `catch_up` makes them known to the aligner."""
+        length = min(len(bases), self.room)
+        for start in range(0, length, _BASES_AT_ONCE):
+            count = min(_BASES_AT_ONCE, length - start)
+            packed = bases.packed(start, count)
+            self._reference.extend(packed, count)
+            self.seeds.append(packed, count)

@@ -2,17 +2,21 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import Future, wait
 from typing import NamedTuple
 
 from rlzarc._native.kernels import ReadBatch, SeedIndex
-from rlzarc.write.reads.backbone import Backbone, Placer
+from rlzarc.io.inputs import Input
+from rlzarc.system.workers import Workers
+from rlzarc.write.reads.backbone import Backbone
 from rlzarc.write.reads.batches import Follower, TextStream, read_batches
+from rlzarc.write.reads.growth import Grower, Limits, has_long_reads
+from rlzarc.write.reads.lookahead import RereadRun, Run, SpilledRun
+from rlzarc.write.reads.spill import Spill
 
 DEFAULT_MEMORY = 4 << 30
 
 _LEAST_BLOCK_SIZE = 1 << 12
-_LONG_READ = 1000
 _STATIC, _FAST, _NORMAL, _BEST = range(4)
 
 
@@ -55,7 +59,7 @@ def encode_read_set(
     streams: Sequence[TextStream],
     reference: Backbone,
     level: int,
-    executor: Executor,
+    workers: Workers,
     memory: int = DEFAULT_MEMORY,
     followers: Sequence[Follower] = (),
 ) -> Iterator[EncodedBlock]:
@@ -65,37 +69,74 @@ def encode_read_set(
     calling thread. Nothing else may extend it until the last block is out.
     """
     settings = settings_for(level, memory)
-    reference.catch_up()
-    placer = Placer(reference, executor, settings.kmer_table_size, settings.grows_reference)
-    pending: deque[Future[EncodedBlock]] = deque()
-    window: list[tuple[ReadBatch, Future[bytes]]] = []
+    window_batches = max(settings.window_size // settings.block_size, 1)
+    reference.catch_up(workers)
+    in_flight = min(workers.threads, window_batches // 2)
+    run = _open_run(streams, followers, settings.block_size, workers, in_flight)
+    grower = Grower(reference, run, workers, Limits(memory, window_batches, in_flight, settings.kmer_table_size))
+    pending: deque[tuple[int, Future[tuple[EncodedBlock, float]]]] = deque()
+    window: list[ReadBatch] = []
 
-    def flush(more_follows: bool) -> Iterator[EncodedBlock]:
-        while pending:  # The reference cannot grow under a running encoder.
-            yield pending.popleft().result()
-        placer.place([batch for batch, _ in window], more_follows)
-        for batch, names in window:
-            pending.append(
-                executor.submit(encode_block, batch, names.result(), reference.seeds, settings.quality_model)
-            )
+    def submit(number: int, batch: ReadBatch, is_aligned: bool) -> None:
+        batch.expect_reads_from(grower.frontier(number))
+        pending.append((number, workers.submit(_place_and_encode, batch, is_aligned, reference.seeds, settings)))
+
+    def collect(left: int) -> Iterator[EncodedBlock]:
+        while len(pending) > left:
+            number, task = pending.popleft()
+            block, unplaced_share = task.result()
+            grower.note(number, unplaced_share)
+            yield block
+
+    def examine(more_follows: bool) -> Iterator[EncodedBlock]:
+        yield from collect(0)  # The reference cannot grow under a running encoder.
+        is_aligned = grower.examine(window, more_follows)
+        for number, batch in enumerate(window, run.taken - len(window)):
+            submit(number, batch, is_aligned)
         window.clear()
 
     try:
-        for batch in read_batches(streams, settings.block_size, followers=followers):
-            if sum(sum(held.text_sizes) for held, _ in window) >= settings.window_size:
-                yield from flush(more_follows=True)
-            window.append((batch, executor.submit(batch.encode_names)))
-            if pending:  # One out for each one in, so that only about a window is ever in memory.
-                yield pending.popleft().result()
-        yield from flush(more_follows=False)
-        while pending:
-            yield pending.popleft().result()
+        for number, batch in enumerate(run):
+            if window or (settings.grows_reference and grower.wants(number)):
+                window.append(batch)
+            else:
+                submit(number, batch, is_aligned=False)
+            if len(window) == window_batches:
+                yield from examine(more_follows=True)
+            yield from collect(window_batches - len(window))  # Only about a window is ever in memory.
+        if window:
+            yield from examine(more_follows=False)
+        yield from collect(0)
     finally:
-        wait([task for task in pending if not task.cancel()])
+        wait([task for _, task in pending if not task.cancel()])
+        run.close()
+
+
+def _open_run(
+    streams: Sequence[TextStream], followers: Sequence[Follower], block_size: int, workers: Workers, in_flight: int
+) -> Run:
+    def again() -> list[Input]:
+        copies = (stream.again() for stream in streams if isinstance(stream, Input))
+        return [copy for copy in copies if copy]
+
+    batches = read_batches(streams, block_size, followers=followers)
+    if len(again()) == len(streams):
+        return RereadRun(batches, lambda: read_batches(again(), block_size))
+    return SpilledRun(batches, Spill(streams[0].name, workers, in_flight))
+
+
+def _place_and_encode(
+    batch: ReadBatch, is_aligned: bool, seeds: SeedIndex, settings: Settings
+) -> tuple[EncodedBlock, float]:
+    """Also returns the share of the bases that found no place."""
+    if not is_aligned:
+        batch.align(seeds)
+    block = encode_block(batch, batch.encode_names(), seeds, settings.quality_model)
+    return block, batch.unplaced / max(batch.base_count, 1)
 
 
 def encode_block(batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int) -> EncodedBlock:
-    if quality_model == _NORMAL and batch.base_count > _LONG_READ * sum(batch.read_counts):
+    if quality_model == _NORMAL and has_long_reads([batch]):
         quality_model = _FAST  # What the further context captures is peculiar to short reads.
     bases = batch.encode_bases(seeds)
     parts = [batch.encode_qualities(mate, quality_model) for mate in range(len(batch.read_counts))]

@@ -44,10 +44,9 @@ def test_thin_windows_still_gain_from_each_other() -> None:
     assert packed.bits_per_base(with_reference=True) < 1
 
 
-def test_unrelated_reads_cost_two_bits_and_grow_nothing() -> None:
-    packed = Packed(fastq([random_bases(seed, 100) for seed in range(100, 1100)]), genome=GENOME)
-    assert packed.bits_per_base() < 2.03
-    assert len(packed.reference) == len(GENOME)
+def test_unrelated_reads_cost_two_bits() -> None:
+    packed = Packed(fastq([random_bases(seed, 100) for seed in range(100, 1100)]))
+    assert packed.bits_per_base(with_reference=True) < 2.03
 
 
 def test_overlapping_mates_need_no_reference() -> None:
