@@ -1,12 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-NATIVE := $(wildcard rlzarc/_native/*.pyx rlzarc/_native/*/*)
+SOURCES := pyproject.toml setup.py $(wildcard bin/* rlzarc/_native/*.pyx rlzarc/_native/*/*)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 DEMO := build/demo.rlz
 
-.PHONY: demo test lint clean
+.PHONY: demo tools test lint clean
 
-demo: $(VENV)/installed
+demo: $(VENV)/has-product
 	@mkdir -p build
 	$(BIN)/rlzarc pack -f -o $(DEMO) fixtures/demo/strain*.fa
 	$(BIN)/rlzarc faidx $(DEMO) chr2@strain3:101-200
@@ -14,19 +15,29 @@ demo: $(VENV)/installed
 	@echo "gzip:   $$(cat fixtures/demo/strain*.fa | $(BIN)/python -m gzip --best | wc -c) bytes"
 	@echo "rlzarc: $$(wc -c < $(DEMO)) bytes"
 
-test: $(VENV)/installed
+tools: $(VENV)/has-tools
+
+test: tools
 	$(BIN)/pytest
 
-lint: $(VENV)/installed
+lint: tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
-$(VENV)/installed: pyproject.toml setup.py $(NATIVE)
-	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-product: $(SOURCES) | $(VENV)/pyvenv.cfg
+	$(INSTALL) . --no-compile
 	$(BIN)/python -m compileall -q rlzarc
 	touch $@
+
+$(VENV)/has-tools: $(SOURCES) | $(VENV)/pyvenv.cfg
+	$(INSTALL) '.[test,lint]'
+	$(BIN)/python -m compileall -q rlzarc
+	touch $@ $(VENV)/has-product
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info rlzarc/_native/*.so

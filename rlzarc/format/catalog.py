@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, islice, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from rlzarc._native.kernels import hash_names
 from rlzarc.errors import DamagedArchiveError
@@ -14,9 +14,7 @@ from rlzarc.format.constants import CATALOG
 from rlzarc.format.frames import read_frame
 from rlzarc.format.segments import Segment, segment_before
 from rlzarc.io.remote import RemoteSource
-
-if TYPE_CHECKING:
-    from rlzarc.io.sources import Source
+from rlzarc.io.sources import Source
 
 FINGERPRINT_SIZE = 3
 # Copies are stored inverted, or a salvager would take them for the frames and the segments that they are copies of.

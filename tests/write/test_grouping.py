@@ -7,7 +7,10 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import rlzarc
+from rlzarc.format.catalog import read_catalog
 from rlzarc.jobs import cluster
+from rlzarc.read.checks import container_faults
+from rlzarc.read.opening import open_store
 from rlzarc.write import settings
 from rlzarc.write.grouping.groups import families, group_inputs
 from rlzarc.write.grouping.sketches import sketch_file
@@ -93,6 +96,9 @@ def test_a_cluster_survives_losing_a_worker(client, folder, mixed, monkeypatch):
     assert ([member.name for member in summary.members], summary.archive_size) == (mixed, os.path.getsize("all.rlz"))
     assert not Path("all.rlz.parts").exists()
     check_archive(mixed, SPECIES)
+    with open_store("all.rlz") as store:
+        assert read_catalog(store.source, store.segments[-1]).start == 0
+        assert not any(container_faults(store))
 
 
 @pytest.mark.filterwarnings("ignore")
