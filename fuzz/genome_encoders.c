@@ -32,9 +32,9 @@ static void store_bases(rlz_split_residues *split, const uint8_t *options, store
     for (int64_t start = 0; start < count;) {
         rlz_parsed_chunk chunks[2] = {0}, *last = chunks;
         for (; last < chunks + 2 && start < count; last++) {
-            last->trace = (rlz_chunk_trace){start, RLZ_MIN(count, start + chunk_size)};
+            last->trace = (rlz_chunk_trace){start - past.shift, RLZ_MIN(count, start + chunk_size) - past.shift};
             MUST(rlz_parse_chunk(&past, &policy, last));
-            start = last->trace.end;
+            start = last->trace.end + past.shift;
         }
         for (rlz_parsed_chunk *chunk = chunks; chunk < last; chunk++) {
             MUST(rlz_history_commit(&past, &chunk->trace, policy.seeds.occurrences));

@@ -21,7 +21,9 @@ def info(store: Store) -> dict[str, Any]:
         streams.update({kind: sum(stream.sizes) for kind, stream in part.streams.items()})
         measured = measure_depths(part.bases)
         factors += measured.factors
-        depths += numpy.bincount(numpy.frombuffer(measured.granules, numpy.uint8), minlength=len(depths))
+        granules = numpy.frombuffer(measured.granules, numpy.uint8)
+        for some in numpy.array_split(granules, 1 + (len(granules) >> 22)):  # Counting widens each to eight bytes.
+            depths += numpy.bincount(some, minlength=len(depths))
         if needed := part.bases.needed():
             references.append({"location": needed.location, "sha256": needed.digest.hex(), "bases": needed.count})
     size = store.segments[-1].end

@@ -124,6 +124,11 @@ class BaseWriter:
         self._literals += literal_count
         self.length = self._appended = self._launched = self.length + count
 
+    def skip(self, position: int) -> None:
+        """Passes over stored bases, which later ones then cannot copy from."""
+        self.history.skip(position)
+        self.length = self._appended = self._launched = position
+
     def add_path(self, packed: bytes, count: int, path: "Numbers") -> None:
         """Takes bases that come with their parse."""
         from rlzarc.write.paths import cut_path

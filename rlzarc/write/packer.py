@@ -15,15 +15,12 @@ from rlzarc.read.external import ExternalReference, reference_bases
 from rlzarc.read.part import Part
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
+from rlzarc.write.continuing import WINDOWS_IN_A_PART, can_afford_restart, is_worth_continuing, replay
 from rlzarc.write.members import write_order
 from rlzarc.write.part import PartWriter
 from rlzarc.write.reads.detect import HEAD_SIZE, is_read_set
 from rlzarc.write.reads.runs import Run, RunFinder
 from rlzarc.write.settings import Settings
-
-# A part ends once it holds so many times what its writer can remember.
-_WINDOWS_IN_A_PART = 2
-_REPLAY_STEP = 1 << 22
 
 
 class Entry(NamedTuple):
@@ -98,7 +95,7 @@ class Packer:
         self.members: list[Member] = []
         self._finished_size = 0
         self._external = None if options.embed or not options.reference else ExternalReference(options.reference)
-        if earlier and earlier.bases.count > options.settings.window:
+        if earlier and not is_worth_continuing(earlier, options.settings):
             earlier = None
         self.part = self._begin_part(earlier, pending)
 
@@ -113,14 +110,14 @@ class Packer:
         if self._options.parser:
             part.bases = exact = self._options.parser.new_writer(segment, self._workers, self._options.settings)
         if earlier:
-            _replay(earlier, part)
+            replay(earlier, part.bases, self._options.settings)
         elif self._external:
             part.add_external_reference(self._external)
         if self._options.reference and not self._external:
             part.add_reference(reference_bases(self._options.reference))
         # An append stays one segment, since a single write can commit only one.
         self._part_limit = (
-            math.inf if pending else part.bases.length + _WINDOWS_IN_A_PART * self._options.settings.window
+            math.inf if pending else part.bases.length + WINDOWS_IN_A_PART * self._options.settings.window
         )
         if exact:
             self._part_limit = exact.end_reference(str(self._options.reference))
@@ -163,12 +160,16 @@ class Packer:
         for one in mates if self._options.paired else ():
             if not one.is_reads and one.head.lstrip()[:1] not in (b"", b">", b"@"):
                 raise InputError(f"{one.source.name}: --paired needs FASTQ or FASTA reads, and this is neither")
-        if self.part.bases.length > self._part_limit:
+        if self.part.bases.length > self._part_limit and (self._options.parser or self._can_afford_part()):
             self.next_part()
         if len(mates) == 2 or indexes or mates[0].is_reads:
             self.members += self.part.add_reads(mates, indexes)
         else:
             self.members.append(self.part.add_text(mates[0].source, *mates[0].names))
+
+    def _can_afford_part(self) -> bool:
+        free = self._external.count if self._external else 0
+        return can_afford_restart(self.part.bases.history.founding_literals - free, self.part.segment.size)
 
     def list_as_given(self, numbers: Sequence[int]) -> None:
         """Says which input, by its number, each of the last members was."""
@@ -184,9 +185,3 @@ class Packer:
 
     def finish(self) -> None:
         self.part.finish()
-
-
-def _replay(earlier: Part, part: PartWriter) -> None:
-    bases = earlier.bases
-    for start, end, literals in bases.steps(_REPLAY_STEP):
-        part.bases.replay(bases.read(start, end - start, True), end - start, bases.factors(start, end), literals)

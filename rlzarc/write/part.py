@@ -63,6 +63,10 @@ class _GrowingReference:
     def __len__(self) -> int:
         return self._bases.length
 
+    @property
+    def floor(self) -> int:
+        return self._bases.history.floor
+
     def packed(self, start: int, count: int) -> bytes:
         return self._bases.history.packed(start, count)
 

@@ -9,6 +9,7 @@ from rlzarc.system.sizes import parse_size
 DEFAULT_LEVEL = 6
 SMALLEST_MEMORY = 128 << 20
 _LARGEST_DEFAULT_MEMORY = 8 << 30
+_LARGEST_WINDOW = (1 << 35) - 1  # The seed table has bits for twice as many places.
 _FIXED_MEMORY = 80 << 20  # The interpreter, its libraries, and the text in flight.
 
 
@@ -59,4 +60,4 @@ class Settings:
         self.read_memory = spare // 2
         self.table_bits = (spare * 2 // 5 // 64).bit_length() - 1
         # A base takes a quarter of a byte, its depth a 64th, and the history grows by quarters.
-        self.window = (spare - (64 << self.table_bits)) * 3
+        self.window = min((spare - (64 << self.table_bits)) * 3, _LARGEST_WINDOW)

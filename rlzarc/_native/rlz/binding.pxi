@@ -8,14 +8,15 @@ cdef extern from "rlz/parse.h" nogil:
         unsigned tracks, patience, effort, indel_size, depth
     ctypedef struct rlz_history:
         uint8_t *packed
-        int64_t origin, parsed, length
+        int64_t length, unbroken, shift
+        uint64_t founding_literals
     ctypedef struct rlz_chunk_trace:
         int64_t start, end
     ctypedef struct rlz_parsed_chunk:
         rlz_chunk_trace trace
         rlz_buffer factors, literals
         uint64_t literal_count
-    int64_t rlz_history_floor(const rlz_history *past)
+    enum: RLZ_ORIGIN
     rlz_status rlz_history_open(rlz_history *past, uint64_t window, unsigned table_bits)
     void rlz_history_close(rlz_history *past)
     rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t count, rlz_cursor wildcards)
@@ -30,6 +31,9 @@ cdef extern from "rlz/parse.h" nogil:
 
 cdef extern from "rlz/pool.h" nogil:
     rlz_status rlz_pool_encode(const uint8_t *packed, uint64_t count, rlz_buffer *out)
+
+cdef extern from "rlz/pages.h" nogil:
+    rlz_status rlz_pages_skip(rlz_history *past, int64_t position)
 
 cdef extern from "rlz/sketch.h" nogil:
     rlz_status rlz_sketch_hashes(const uint8_t *packed, uint64_t count, const rlz_seed_policy *policy, rlz_buffer *hashes)
@@ -65,7 +69,14 @@ cdef class History:
 
     @property
     def floor(self):
-        return rlz_history_floor(&self.past)
+        return self.past.unbroken
+
+    @property
+    def founding_literals(self):
+        return self.past.founding_literals
+
+    def skip(self, int64_t position):
+        check(rlz_pages_skip(&self.past, position))
 
     def set_sparsity(self, unsigned sparsity):
         self.policy.seeds.sparsity = sparsity
@@ -86,16 +97,16 @@ cdef class History:
             rlz_history_expect(&self.past, count)
 
     def packed(self, int64_t start, int64_t count):
-        if not rlz_history_floor(&self.past) <= start <= start + count <= self.past.length:
+        if not self.past.unbroken <= start <= start + count <= self.past.length + self.past.shift:
             raise ValueError("the range is outside the history")
         cdef bytes packed = bytes(rlz_packed_size(count))
-        rlz_bases_copy(inside(packed), 0, self.past.packed, start - self.past.origin, count)
+        rlz_bases_copy(inside(packed), 0, self.past.packed, start - self.past.shift - <int64_t> RLZ_ORIGIN, count)
         return packed
 
     def parse(self, int64_t start, int64_t end):
         cdef ParsedChunk parsed = ParsedChunk()
         cdef rlz_status code
-        parsed.chunk.trace.start, parsed.chunk.trace.end = start, end
+        parsed.chunk.trace.start, parsed.chunk.trace.end = start - self.past.shift, end - self.past.shift
         with nogil:
             code = rlz_parse_chunk(&self.past, &self.policy, &parsed.chunk)
         return parsed.finish(code)

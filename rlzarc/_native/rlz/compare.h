@@ -16,8 +16,8 @@ static inline uint64_t rlz_mismatches(const rlz_history *past, int64_t position,
 /* Whether a stride of bases matches. `position` is a multiple of 4. */
 RLZ_ALWAYS_INLINE bool rlz_stride_matches(const rlz_history *past, int64_t position, int64_t diagonal) {
     int64_t source = position + diagonal;
-    uint64_t offset = (uint64_t)(rlz_source_start(source, RLZ_STRIDE) - past->origin);
-    const uint8_t *from = past->packed + offset / 4, *to = past->packed + (uint64_t)(position - past->origin) / 4;
+    uint64_t offset = (uint64_t)(rlz_source_start(source, RLZ_STRIDE) - RLZ_ORIGIN);
+    const uint8_t *from = past->packed + offset / 4, *to = past->packed + (uint64_t)(position - RLZ_ORIGIN) / 4;
     unsigned shift = offset % 4 * 2;
     rlz_stride there = *(const rlz_stride *)from >> shift | *(const rlz_stride *)(from + 1) << (8 - shift), differing;
     if (source >= 0) {

@@ -48,8 +48,7 @@ RLZ_MULTIVERSIONED int64_t rlz_depth_follow(rlz_depth_map *map, int64_t start, i
 }
 
 /* A copy is taken together with its substitutions, as the writer took it: piece by piece, the bound would be higher. */
-rlz_status rlz_depth_record(rlz_depth_map *map, const rlz_factor *factors, size_t count, int64_t position,
-                            int64_t floor) {
+rlz_status rlz_depth_record(rlz_depth_map *map, const rlz_factor *factors, size_t count, int64_t position) {
     for (const rlz_factor *next = factors, *last = factors + count; next < last;) {
         const rlz_factor *first = next++;
         int64_t start = position, diagonal = first->source - start;
@@ -59,7 +58,6 @@ rlz_status rlz_depth_record(rlz_depth_map *map, const rlz_factor *factors, size_
         while (next < last && next->is_copy && next->source == position + diagonal &&
                rlz_source_is_earlier(first->source, (uint64_t)(position - start) + next->length, start))
             position += next++->length;
-        if (rlz_source_start(first->source, (uint64_t)(position - start)) < floor) return RLZ_BAD_ARGUMENT;
         rlz_depth_follow(map, start, position, diagonal, RLZ_MAXIMUM_DEPTH + 1, true);
     }
     return RLZ_OK;
@@ -70,5 +68,5 @@ rlz_status rlz_depths_add(uint8_t *depths, size_t size, const rlz_factor *factor
     for (size_t index = 0; index < count; index++) end += factors[index].length;
     if (start > end || end > size * RLZ_GRANULE) return RLZ_BAD_ARGUMENT;
     rlz_depth_map map = {depths, depths + start / RLZ_GRANULE, 0, (int64_t)(start / RLZ_GRANULE)};
-    return rlz_depth_record(&map, factors, count, (int64_t)start, 0);
+    return rlz_depth_record(&map, factors, count, (int64_t)start);
 }

@@ -23,9 +23,8 @@ static inline unsigned rlz_depth_at(const rlz_depth_map *map, int64_t source) {
  * With `raise`, it records the depths on its way. */
 int64_t rlz_depth_follow(rlz_depth_map *map, int64_t start, int64_t end, int64_t diagonal, unsigned limit, bool raise);
 
-/* Records the depths of factors from `position` on, whose sources must all lie from `floor` on. */
-rlz_status rlz_depth_record(rlz_depth_map *map, const rlz_factor *factors, size_t count, int64_t position,
-                            int64_t floor);
+/* Records the depths of factors from `position` on. */
+rlz_status rlz_depth_record(rlz_depth_map *map, const rlz_factor *factors, size_t count, int64_t position);
 
 /* Records factors from `start` on in the depths of a whole part, which has `size` granules. */
 rlz_status rlz_depths_add(uint8_t *depths, size_t size, const rlz_factor *factors, size_t count, uint64_t start);

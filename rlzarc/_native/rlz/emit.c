@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "rlz/pages.h"
 #include "rlz/parse.h"
 
 /* Below the format's limit, so that a verifier's bound, which may be a little higher, settles the matter. */
@@ -18,9 +19,9 @@ static void emit_literals(emitter *emit, int64_t end) {
     uint64_t count = (uint64_t)(end - emit->emitted);
     if (!count) return;
     rlz_factor literals = {.length = (uint32_t)count};
-    rlz_buffer_put(&out->factors, &literals, sizeof literals);
-    rlz_bases_copy(out->literals.data, out->literal_count, emit->past->packed,
-                   (uint64_t)(emit->emitted - emit->past->origin), count);
+    rlz_buffer_put(&out->trace.factors, &literals, sizeof literals);
+    rlz_bases_copy(out->literals.data, out->literal_count, emit->past->packed, (uint64_t)(emit->emitted - RLZ_ORIGIN),
+                   count);
     out->literal_count += count;
     emit->emitted = end;
 }
@@ -35,7 +36,7 @@ static void emit_span(emitter *emit, int64_t start, int64_t end, int64_t diagona
         int64_t stop = rlz_first_mismatch(emit->past, start + 1, end, diagonal);
         rlz_factor copy = {start + diagonal, (uint32_t)(stop - start), true,
                            (uint16_t)change_at(emit->past, start, diagonal)};
-        rlz_buffer_put(&emit->out->factors, &copy, sizeof copy);
+        rlz_buffer_put(&emit->out->trace.factors, &copy, sizeof copy);
         start = stop;
     }
     emit->emitted = end;
@@ -76,20 +77,21 @@ RLZ_MULTIVERSIONED rlz_status rlz_emit_path(rlz_history *past, const rlz_path_st
                       path[index].diagonal);
     emit_literals(&emit, out->trace.end);
     out->literals.size = rlz_packed_size(out->literal_count);
-    return rlz_buffer_status(&out->factors);
+    RLZ_TRY(rlz_buffer_status(&out->trace.factors));
+    return rlz_pages_export(past, &out->trace.factors, &out->factors);
 }
 
 rlz_status rlz_emit_given_path(rlz_history *past, const int64_t (*given)[3], size_t count, rlz_parsed_chunk *out) {
     const rlz_chunk_trace *trace = &out->trace;
-    if (!count || trace->start != past->parsed || trace->end > past->length || given[0][0] != trace->start ||
-        trace->end - trace->start > RLZ_MAXIMUM_CHUNK)
+    if (!count || past->unbroken || trace->start != past->parsed || trace->end > past->length ||
+        given[0][0] != trace->start || trace->end - trace->start > RLZ_MAXIMUM_CHUNK)
         return RLZ_BAD_ARGUMENT;
     for (size_t index = 0; index < count; index++) {
         int64_t start = given[index][0], end = index + 1 < count ? given[index + 1][0] : trace->end;
         if (end <= start) return RLZ_BAD_ARGUMENT;
         int64_t source = start + given[index][1];
-        if (given[index][2] && (!rlz_source_is_earlier(source, 1, start) ||
-                                rlz_source_start(source, (uint64_t)(end - start)) < rlz_history_floor(past)))
+        if (given[index][2] &&
+            (!rlz_source_is_earlier(source, 1, start) || rlz_source_start(source, (uint64_t)(end - start)) < 0))
             return RLZ_BAD_ARGUMENT;
     }
     rlz_path_stretch *path = malloc(count * sizeof *path);
@@ -105,6 +107,7 @@ rlz_status rlz_emit_given_path(rlz_history *past, const int64_t (*given)[3], siz
 void rlz_parsed_chunk_free(rlz_parsed_chunk *chunk) {
     rlz_buffer_free(&chunk->trace.depths);
     rlz_buffer_free(&chunk->trace.seeds);
+    rlz_buffer_free(&chunk->trace.factors);
     rlz_buffer_free(&chunk->factors);
     rlz_buffer_free(&chunk->literals);
 }

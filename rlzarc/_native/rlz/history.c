@@ -1,11 +1,15 @@
 #include "rlz/history.h"
 
+#include "rlz/pages.h"
 #include "rlz/variants.h"
 
 #define SCAN_STEP 4096
+#define LEAST_PAGES 64
+#define LARGEST_PAGE_BITS 18
 
 rlz_status rlz_history_open(rlz_history *past, uint64_t window, unsigned table_bits) {
-    *past = (rlz_history){.origin = -RLZ_HISTORY_MARGIN, .window = RLZ_MIN(window, RLZ_PLACE_MASK / 4)};
+    *past = (rlz_history){.window = RLZ_MIN(window, RLZ_PLACE_MASK / 4)};
+    past->page_bits = RLZ_MIN(rlz_top_bit(window / LEAST_PAGES | RLZ_GRANULE), LARGEST_PAGE_BITS);
     return rlz_seed_table_open(&past->seeds, table_bits);
 }
 
@@ -13,16 +17,9 @@ void rlz_history_close(rlz_history *past) {
     rlz_large_free(past->packed, past->capacity);
     rlz_buffer_free(&past->depths);
     rlz_buffer_free(&past->wildcards);
+    rlz_buffer_free(&past->pages);
     rlz_seed_table_close(&past->seeds);
     *past = (rlz_history){0};
-}
-
-static void forget_oldest(rlz_history *past) {
-    size_t dropped = (size_t)(past->parsed - rlz_history_floor(past)) / 4 / RLZ_GRANULE;
-    past->origin += (int64_t)dropped * RLZ_GRANULE;
-    memmove(past->packed, past->packed + dropped * RLZ_GRANULE / 4,
-            rlz_packed_size((uint64_t)(past->length - past->origin)));
-    memmove(past->depths.data, past->depths.data + dropped, past->depths.size -= dropped);
 }
 
 rlz_wildcard_list rlz_history_wildcards(const rlz_history *past, int64_t position) {
@@ -49,10 +46,8 @@ static rlz_status add_wildcards(rlz_history *past, rlz_cursor added) {
     return rlz_buffer_status(&past->wildcards);
 }
 
-rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t count, rlz_cursor wildcards) {
-    RLZ_TRY(add_wildcards(past, wildcards));
-    if ((uint64_t)(past->parsed - rlz_history_floor(past)) > past->window) forget_oldest(past);
-    uint64_t held = (uint64_t)(past->length - past->origin);
+rlz_status rlz_history_lengthen(rlz_history *past, uint64_t count) {
+    uint64_t held = (uint64_t)(past->length - RLZ_ORIGIN);
     size_t needed = rlz_packed_size(held + count + RLZ_HISTORY_MARGIN) + RLZ_PACKED_SLACK;
     if (needed > past->capacity) {
         size_t capacity = ((needed + needed / 4) | ((1u << 21) - 1)) + 1;
@@ -66,26 +61,33 @@ rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t
     if (!depths) return RLZ_NO_MEMORY;
     memset(depths, 0, granules);
     past->depths.size += granules;
-    rlz_bases_copy(past->packed, held, packed, 0, count);
     past->length += (int64_t)count;
+    return rlz_pages_extend(past);
+}
+
+rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t count, rlz_cursor wildcards) {
+    RLZ_TRY(add_wildcards(past, wildcards));
+    if ((uint64_t)past->parsed > past->window) RLZ_TRY(rlz_pages_forget(past));
+    RLZ_TRY(rlz_history_lengthen(past, count));
+    rlz_bases_copy(past->packed, (uint64_t)(past->length - RLZ_ORIGIN) - count, packed, 0, count);
     return RLZ_OK;
 }
 
 void rlz_history_expect(const rlz_history *past, uint64_t count) {
-    size_t used = rlz_packed_size((uint64_t)(past->length - past->origin));
+    size_t used = rlz_packed_size((uint64_t)(past->length - RLZ_ORIGIN));
     if (used < past->capacity)
         rlz_populate(past->packed + used, RLZ_MIN(rlz_packed_size(count), past->capacity - used));
 }
 
 static uint8_t *depth_of(const rlz_history *past, int64_t position) {
-    return past->depths.data + ((position - past->origin) >> RLZ_GRANULE_BITS);
+    return past->depths.data + ((position - RLZ_ORIGIN) >> RLZ_GRANULE_BITS);
 }
 
 rlz_status rlz_history_depth_map(const rlz_history *past, rlz_chunk_trace *trace, rlz_depth_map *out) {
     size_t count = (size_t)(depth_of(past, trace->end) - depth_of(past, trace->start)) + 1;
     trace->depths.size = 0;
     rlz_buffer_put(&trace->depths, depth_of(past, trace->start), count);
-    *out = (rlz_depth_map){past->depths.data, trace->depths.data, past->origin >> RLZ_GRANULE_BITS,
+    *out = (rlz_depth_map){past->depths.data, trace->depths.data, RLZ_ORIGIN >> RLZ_GRANULE_BITS,
                            trace->start >> RLZ_GRANULE_BITS};
     return rlz_buffer_status(&trace->depths);
 }
@@ -95,6 +97,7 @@ rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, u
     uint8_t *depths = depth_of(past, trace->start);
     for (size_t index = 0; index < trace->depths.size; index++)
         depths[index] = RLZ_MAX(depths[index], trace->depths.data[index]);
+    rlz_pages_account(past, (const rlz_factor *)trace->factors.data, trace->factors.size / sizeof(rlz_factor));
     past->parsed = trace->end;
     return rlz_seed_table_add(&past->seeds, (const rlz_kmer_seed *)trace->seeds.data,
                               trace->seeds.size / sizeof(rlz_kmer_seed), occurrences);
@@ -102,7 +105,7 @@ rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, u
 
 static void trace_variant(const rlz_history *past, int64_t position, int64_t source, unsigned length,
                           rlz_chunk_trace *trace) {
-    int64_t room = RLZ_MIN(rlz_source_start(source, 1) - rlz_history_floor(past), trace->end - position);
+    int64_t room = RLZ_MIN(rlz_source_start(source, 1), trace->end - position);
     if (room < RLZ_VARIANT_REACH) return;
     rlz_kmer_seed seeds[3] = {rlz_variant_seed(past, position, length), rlz_variant_seed(past, source, length)};
     bool is_wide = room >= RLZ_WIDE_REACH && rlz_has_wide_seed(seeds[0]);
@@ -114,8 +117,8 @@ static rlz_status trace_factors(const rlz_history *past, const rlz_factor *facto
                                 const rlz_seed_policy *policy, rlz_chunk_trace *trace) {
     rlz_depth_map depths;
     RLZ_TRY(rlz_history_depth_map(past, trace, &depths));
-    RLZ_TRY(rlz_depth_record(&depths, factors, count, trace->start, rlz_history_floor(past)));
-    int64_t position = trace->start, seeded = RLZ_MAX(position - policy->length, rlz_history_floor(past));
+    RLZ_TRY(rlz_depth_record(&depths, factors, count, trace->start));
+    int64_t position = trace->start, seeded = RLZ_MAX(position - policy->length, 0);
     for (const rlz_factor *next = factors; next < factors + count; position += next++->length) {
         /* The seeds that the parser keeps: those of variants, all in literals, and those across the start of a copy. */
         if (next->change && next > factors && next[-1].length > RLZ_VARIANT_FLANK)
@@ -126,7 +129,7 @@ static rlz_status trace_factors(const rlz_history *past, const rlz_factor *facto
             rlz_kmer_seed *room = (rlz_kmer_seed *)rlz_buffer_reserve(&trace->seeds, SCAN_STEP * sizeof(rlz_kmer_seed));
             if (!room) return RLZ_NO_MEMORY;
             trace->seeds.size +=
-                sizeof(rlz_kmer_seed) * rlz_seeds_scan(past->packed, past->origin, seeded, stop, policy, room);
+                sizeof(rlz_kmer_seed) * rlz_seeds_scan(past->packed, RLZ_ORIGIN, seeded, stop, policy, room);
             seeded = stop;
         }
     }
@@ -136,11 +139,14 @@ static rlz_status trace_factors(const rlz_history *past, const rlz_factor *facto
 rlz_status rlz_history_replay(rlz_history *past, const rlz_factor *factors, size_t count,
                               const rlz_seed_policy *policy) {
     rlz_chunk_trace trace = {.start = past->parsed, .end = past->parsed};
-    for (size_t index = 0; index < count; index++) trace.end += factors[index].length;
+    for (const rlz_factor *next = factors; next < factors + count; trace.end += next++->length)
+        if (next->is_copy && past->unbroken) return RLZ_BAD_ARGUMENT;
     if (!count || trace.end > past->length) return RLZ_BAD_ARGUMENT;
-    rlz_status result = trace_factors(past, factors, count, policy, &trace);
+    rlz_buffer_put(&trace.factors, factors, count * sizeof *factors);
+    rlz_status result = trace.factors.failed ? RLZ_NO_MEMORY : trace_factors(past, factors, count, policy, &trace);
     if (result == RLZ_OK) result = rlz_history_commit(past, &trace, policy->occurrences);
     rlz_buffer_free(&trace.depths);
     rlz_buffer_free(&trace.seeds);
+    rlz_buffer_free(&trace.factors);
     return result;
 }

@@ -1,4 +1,5 @@
-/* What the parser can copy from: the latest bases of a part, their depths, and their seeds. */
+/* What the parser can copy from: bases of a part, their depths, and their seeds. Until it has to forget
+ * some (pages.h), its positions are those of the part. */
 #ifndef RLZARC_HISTORY_H
 #define RLZARC_HISTORY_H
 
@@ -7,21 +8,27 @@
 
 /* Bases kept before the oldest source, so that a word can be read backwards from it. */
 #define RLZ_HISTORY_MARGIN (4 * RLZ_GRANULE)
+#define RLZ_ORIGIN (-RLZ_HISTORY_MARGIN)
 
 typedef struct {
-    uint8_t *packed; /* From `origin` on. */
+    uint8_t *packed; /* From `RLZ_ORIGIN` on. */
     size_t capacity;
     rlz_buffer depths;    /* Likewise. */
     rlz_buffer wildcards; /* Start and end of each range not yet parsed where any bases will do, as int64_t. */
-    int64_t origin, parsed, length;
+    int64_t parsed, length;
     uint64_t window; /* Roughly the most bases to keep. */
     rlz_seed_table seeds;
+    rlz_buffer pages;
+    unsigned page_bits;
+    int64_t unbroken, shift;    /* From that position of the part on, it holds every base, so many places earlier. */
+    uint64_t founding_literals; /* Those in the pages that were in use when it last forgot others. */
 } rlz_history;
-
-static inline int64_t rlz_history_floor(const rlz_history *past) { return past->origin + RLZ_HISTORY_MARGIN; }
 
 rlz_status rlz_history_open(rlz_history *past, uint64_t window, unsigned table_bits);
 void rlz_history_close(rlz_history *past);
+
+/* Makes room for more bases, and counts them in. */
+rlz_status rlz_history_lengthen(rlz_history *past, uint64_t count);
 
 /* Adds bases that are still to be parsed, with their wildcards. No chunk may be in the parser meanwhile. */
 rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t count, rlz_cursor wildcards);
@@ -45,13 +52,14 @@ static inline int64_t rlz_next_wildcard(rlz_wildcard_list *wildcards, int64_t po
 /* What the parse of a chunk leaves for the history. */
 typedef struct {
     int64_t start, end;
-    rlz_buffer depths, seeds;
+    rlz_buffer depths, seeds, factors;
 } rlz_chunk_trace;
 
 /* Makes the next chunk a source. No chunk may be in the parser meanwhile. */
 rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, unsigned occurrences);
 
-/* Makes the next bases a source, given the factors that they were stored as. */
+/* Makes the next bases a source, given the factors that they were stored as. Once it has forgotten
+ * anything, those may only be literals. */
 rlz_status rlz_history_replay(rlz_history *past, const rlz_factor *factors, size_t count,
                               const rlz_seed_policy *policy);
 
@@ -60,8 +68,8 @@ rlz_status rlz_history_depth_map(const rlz_history *past, rlz_chunk_trace *trace
 
 /* The 32 bases from a source on, on either strand. */
 static inline uint64_t rlz_history_word(const rlz_history *past, int64_t source) {
-    if (source >= 0) return rlz_bases_word(past->packed, (uint64_t)(source - past->origin));
-    return rlz_reverse_complement_word(rlz_bases_word(past->packed, (uint64_t)(~source - 31 - past->origin)));
+    if (source >= 0) return rlz_bases_word(past->packed, (uint64_t)(source - RLZ_ORIGIN));
+    return rlz_reverse_complement_word(rlz_bases_word(past->packed, (uint64_t)(~source - 31 - RLZ_ORIGIN)));
 }
 
 #endif

@@ -87,7 +87,7 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader) {
 /* Any source will do for a run of N, so the bases just before it serve. */
 static void fill_wildcard(rlz_parser *parse, int64_t end) {
     int64_t start = parse->position, length = end - start;
-    int64_t floor = parse->trace->start == parse->past->parsed ? rlz_history_floor(parse->past) : parse->trace->start;
+    int64_t floor = parse->trace->start == parse->past->parsed ? 0 : parse->trace->start;
     if (length < SHORT_WILDCARD || start - length - 1 < floor) return;
     rlz_adopt_bases(parse->past, start, end, -length - 1);
     rlz_propose_track(parse, -length - 1, start);

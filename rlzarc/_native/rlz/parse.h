@@ -20,7 +20,8 @@ typedef struct {
 
 typedef struct {
     rlz_chunk_trace trace;
-    rlz_buffer factors, literals;
+    rlz_buffer factors,
+        literals; /* These factors have the sources of the part, and the trace's those of the history. */
     uint64_t literal_count;
 } rlz_parsed_chunk;
 
@@ -40,14 +41,15 @@ typedef struct {
 rlz_status rlz_emit_path(rlz_history *past, const rlz_path_stretch *path, size_t count, rlz_parsed_chunk *out);
 
 /* As `rlz_emit_path`, for the next chunk of the history and a path from elsewhere, whose sources it checks.
- * The path is a start, a diagonal and whether it is a copy, for each stretch. */
+ * The history may not have forgotten anything. * The path is a start, a diagonal and whether it is a copy, for each
+ * stretch. */
 rlz_status rlz_emit_given_path(rlz_history *past, const int64_t (*path)[3], size_t count, rlz_parsed_chunk *out);
 
 /* Gives the bases from `start` to `end`, which lie under a wildcard, those of a diagonal. */
 static inline void rlz_adopt_bases(rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
     uint64_t count = (uint64_t)(end - start),
-             source = (uint64_t)(rlz_source_start(start + diagonal, count) - past->origin);
-    (start + diagonal >= 0 ? rlz_bases_copy : rlz_bases_copy_reversed)(past->packed, (uint64_t)(start - past->origin),
+             source = (uint64_t)(rlz_source_start(start + diagonal, count) - RLZ_ORIGIN);
+    (start + diagonal >= 0 ? rlz_bases_copy : rlz_bases_copy_reversed)(past->packed, (uint64_t)(start - RLZ_ORIGIN),
                                                                        past->packed, source, count);
 }
 

@@ -13,7 +13,7 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position) {
     }
     const rlz_history *past = parse->past;
     int64_t source = position + diagonal, base = source >= 0 ? source : ~source, start = parse->trace->start;
-    int64_t low = rlz_history_floor(past), high = start == past->parsed ? parse->trace->end : past->parsed;
+    int64_t low = 0, high = start == past->parsed ? parse->trace->end : past->parsed;
     if (base >= high) {
         low = start;
         high = parse->trace->end;
@@ -37,8 +37,8 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position) {
         added->low = RLZ_MAX(start, RLZ_MAX(-high - diagonal, (1 - diagonal) / 2));
         added->limit = -low - diagonal;
     }
-    __builtin_prefetch(past->packed + (base - past->origin) / 4);
-    __builtin_prefetch(past->depths.data + (base - past->origin) / RLZ_GRANULE);
+    __builtin_prefetch(past->packed + (base - RLZ_ORIGIN) / 4);
+    __builtin_prefetch(past->depths.data + (base - RLZ_ORIGIN) / RLZ_GRANULE);
 }
 
 static inline void propose_bucket(rlz_parser *parse, const rlz_seed_table *table, rlz_kmer_seed wanted) {
@@ -46,10 +46,7 @@ static inline void propose_bucket(rlz_parser *parse, const rlz_seed_table *table
     uint64_t check = rlz_seed_check(wanted.hash);
     for (unsigned slot = 0; slot < RLZ_SEED_BUCKET_SIZE && bucket[slot]; slot++) {
         if ((bucket[slot] & ~RLZ_PLACE_MASK) != check) continue;
-        /* Entries keep the low bits of a place, which is never further back than those can say. */
-        int64_t position = (int64_t)(wanted.place / 2);
-        int64_t seen = position - (int64_t)(((wanted.place | 1) - bucket[slot]) & RLZ_PLACE_MASK) / 2;
-        if (seen < 0) continue;
+        int64_t position = (int64_t)(wanted.place / 2), seen = (int64_t)(bucket[slot] & RLZ_PLACE_MASK) / 2;
         bool reversed = (bucket[slot] ^ wanted.place) & 1;
         rlz_propose_track(parse, (reversed ? ~(seen + parse->policy->seeds.length - 1) : seen) - position, position);
     }
@@ -62,7 +59,7 @@ RLZ_MULTIVERSIONED size_t rlz_seek_seeds(rlz_parser *parse, int64_t from, int64_
     to = RLZ_MIN(RLZ_MIN(to, from + RLZ_SEED_BATCH), parse->trace->end - policy->length + 1);
     parse->seeded = RLZ_MAX(parse->seeded, to);
     rlz_kmer_seed *seeds = parse->sought;
-    size_t count = rlz_seeds_scan(past->packed, past->origin, from, to, policy, seeds);
+    size_t count = rlz_seeds_scan(past->packed, RLZ_ORIGIN, from, to, policy, seeds);
     for (size_t index = 0; index < count; index++) __builtin_prefetch(rlz_seed_bucket(&past->seeds, seeds[index].hash));
     return parse->sought_count = count;
 }
@@ -109,8 +106,8 @@ RLZ_MULTIVERSIONED void rlz_propose_shifts(rlz_parser *parse, int64_t diagonal, 
     const rlz_history *past = parse->past;
     /* Words are compared whole, so all of them have to lie where no other thread writes. */
     int64_t source = position + diagonal, reach = radius + 32, low = rlz_source_start(source, (uint64_t)reach);
-    bool readable = low >= rlz_history_floor(past) &&
-                    (low + reach <= past->parsed || low >= parse->trace->start || parse->trace->start == past->parsed);
+    bool readable =
+        low >= 0 && (low + reach <= past->parsed || low >= parse->trace->start || parse->trace->start == past->parsed);
     if (!readable || low + reach > parse->trace->end || position + reach > parse->trace->end) return;
 
     uint64_t here = rlz_history_word(past, position), there = rlz_history_word(past, source);

@@ -58,7 +58,7 @@ static inline uint64_t rlz_seed_check(uint64_t hash) { return hash << RLZ_SMALLE
 
 static inline void rlz_seed_insert(rlz_seed_table *table, rlz_kmer_seed added, unsigned occurrences) {
     uint64_t *bucket = rlz_seed_bucket(table, added.hash), check = rlz_seed_check(added.hash);
-    uint64_t carried = check | (added.place & RLZ_PLACE_MASK);
+    uint64_t carried = check | added.place;
     for (unsigned slot = 0; slot < RLZ_SEED_BUCKET_SIZE; slot++) {
         uint64_t older = bucket[slot];
         bucket[slot] = carried;

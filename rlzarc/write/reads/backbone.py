@@ -20,6 +20,10 @@ class Bases(Protocol):
 class Reference(Bases, Protocol):
     """The archive's bases."""
 
+    @property
+    def floor(self) -> int:
+        """`packed` gives no bases before this one."""
+
     def extend(self, packed: bytes, count: int, /) -> None: ...
 
 
@@ -67,9 +71,9 @@ class Backbone:
 
     def catch_up(self, workers: Workers) -> None:
         """Indexes what has been appended since the last call."""
-        length = len(self._reference)
-        if length - self.seeds.origin > self._capacity:
-            self.seeds = SeedIndex(length - self._capacity * 7 // 8, self._memory // 4)
+        length, floor = len(self._reference), self._reference.floor
+        if length - self.seeds.origin > self._capacity or self.seeds.origin + len(self.seeds) < floor:
+            self.seeds = SeedIndex(max(floor, length - self._capacity * 7 // 8), self._memory // 4)
         for start in range(self.seeds.origin + len(self.seeds), length, _BASES_AT_ONCE):
             count = min(_BASES_AT_ONCE, length - start)
             self.seeds.append(self._reference.packed(start, count), count)
