@@ -182,8 +182,13 @@ class BaseWriter:
 
     def _collect(self) -> list[ParsedChunk]:
         parsed, self._round = [future.result() for future in self._round], []
-        for chunk in parsed:
-            self._commit(chunk)
+        first = start = self._launched - sum(chunk.length for chunk in parsed)
+        for number, chunk in enumerate(parsed):
+            # Several relatives of a new kind may come in one round, and each would be stored as literals.
+            if number and self.history.missed(chunk, first) > max(CHUNK // 128, chunk.literal_count // 4):
+                parsed[number] = self.history.parse(start, start + chunk.length)
+            self._commit(parsed[number])
+            start += chunk.length
         self._next_memory.result()
         return parsed
 

@@ -61,6 +61,15 @@ def test_past_the_memory_cap_relatives_still_meet(mixed, small_frames, monkeypat
     check_archive(mixed, parts)
 
 
+def test_a_new_family_is_stored_once_though_its_members_share_a_round(folder, small_frames):
+    genomes = [mutate(random_bases(4000, number // 60), number, 0.002) for number in range(120)]
+    Path("all.fa").write_bytes(fasta({f"g{number}": genome for number, genome in enumerate(genomes)}))
+    rlzarc.pack("all.fa", "all.rlz")
+    with rlzarc.Archive("all.rlz") as archive:
+        assert archive.read() == Path("all.fa").read_bytes()
+        assert archive.info()["literals"] < 3 * 4000
+
+
 class Saboteur(WorkerPlugin):
     """Kills the worker that is first to start a task once a part is finished."""
 

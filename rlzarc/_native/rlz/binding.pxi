@@ -21,6 +21,7 @@ cdef extern from "rlz/parse.h" nogil:
     void rlz_history_close(rlz_history *past)
     rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t count, rlz_cursor wildcards)
     void rlz_history_expect(const rlz_history *past, uint64_t count)
+    uint64_t rlz_history_missed(const rlz_history *past, const rlz_chunk_trace *trace, const rlz_seed_policy *policy, int64_t since)
     rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, unsigned occurrences)
     rlz_status rlz_history_replay(rlz_history *past, const rlz_factor *factors, size_t count, const rlz_seed_policy *policy)
     rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rlz_parsed_chunk *out)
@@ -120,6 +121,9 @@ cdef class History:
         with nogil:
             code = rlz_emit_given_path(&self.past, <void *> &path[0, 0], path.shape[0], &parsed.chunk)
         return parsed.finish(code)
+
+    def missed(self, ParsedChunk parsed not None, int64_t since):
+        return rlz_history_missed(&self.past, &parsed.chunk.trace, &self.policy.seeds, since - self.past.shift)
 
     def commit(self, ParsedChunk parsed not None):
         cdef rlz_status code

@@ -4,6 +4,8 @@
 #include "rlz/variants.h"
 
 #define SCAN_STEP 4096
+#define SAMPLE_STEP 1024
+#define SAMPLE_SIZE 64
 #define LEAST_PAGES 64
 #define LARGEST_PAGE_BITS 18
 
@@ -90,6 +92,30 @@ rlz_status rlz_history_depth_map(const rlz_history *past, rlz_chunk_trace *trace
     *out = (rlz_depth_map){past->depths.data, trace->depths.data, RLZ_ORIGIN >> RLZ_GRANULE_BITS,
                            trace->start >> RLZ_GRANULE_BITS};
     return rlz_buffer_status(&trace->depths);
+}
+
+static bool was_seen_since(const rlz_seed_table *table, rlz_kmer_seed seed, int64_t since) {
+    const uint64_t *bucket = rlz_seed_bucket(table, seed.hash);
+    for (unsigned slot = 0; slot < RLZ_SEED_BUCKET_SIZE; slot++)
+        if ((bucket[slot] & ~RLZ_PLACE_MASK) == rlz_seed_check(seed.hash))
+            return (int64_t)(bucket[slot] & RLZ_PLACE_MASK) / 2 >= since;
+    return false;
+}
+
+uint64_t rlz_history_missed(const rlz_history *past, const rlz_chunk_trace *trace, const rlz_seed_policy *policy,
+                            int64_t since) {
+    const rlz_factor *factors = (const rlz_factor *)trace->factors.data;
+    int64_t position = trace->start;
+    uint64_t missed = 0;
+    for (size_t index = 0; index < trace->factors.size / sizeof *factors; position += factors[index++].length) {
+        int64_t end = factors[index].is_copy ? 0 : position + factors[index].length - policy->length;
+        for (int64_t at = (position | (SAMPLE_STEP - 1)) + 1; at + SAMPLE_SIZE <= end; at += SAMPLE_STEP) {
+            rlz_kmer_seed seeds[SAMPLE_SIZE];
+            if (rlz_seeds_scan(past->packed, RLZ_ORIGIN, at, at + SAMPLE_SIZE, policy, seeds))
+                missed += SAMPLE_STEP * was_seen_since(&past->seeds, seeds[0], since);
+        }
+    }
+    return missed;
 }
 
 rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, unsigned occurrences) {

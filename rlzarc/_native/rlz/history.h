@@ -55,6 +55,11 @@ typedef struct {
     rlz_buffer depths, seeds, factors;
 } rlz_chunk_trace;
 
+/* Estimates how many literals of the next chunk have been committed since `since`, where its parse could not see them.
+ */
+uint64_t rlz_history_missed(const rlz_history *past, const rlz_chunk_trace *trace, const rlz_seed_policy *policy,
+                            int64_t since);
+
 /* Makes the next chunk a source. No chunk may be in the parser meanwhile. */
 rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, unsigned occurrences);
 
