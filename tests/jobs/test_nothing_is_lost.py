@@ -46,8 +46,11 @@ def texts_in(data, path):
     with tempfile.NamedTemporaryFile() as copy, warnings.catch_warnings(action="ignore"):
         copy.write(data)
         copy.flush()
-        with rlzarc.Archive(path or copy.name) as archive:
-            members = [archive.read(member.name, threads=1) for member in archive]
+        try:
+            with rlzarc.Archive(path or copy.name) as archive:
+                members = [archive.read(member.name, threads=1) for member in archive]
+        except rlzarc.ArchiveError:  # As when -d runs an archive and a text together. What it held must be elsewhere.
+            return set()
     return {text for member in members for text in texts_in(member, None)}
 
 
