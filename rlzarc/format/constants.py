@@ -29,6 +29,7 @@ READ_BASES = 9
 READ_QUALITIES = 10
 ORDER = 11
 CATALOG = 14  # Its frames form no stream, so it is not among the KINDS.
+IDENTITY = 15
 NAME_RANGES = 18
 
 # Each kind's name, and what its frames count.
@@ -44,6 +45,7 @@ KINDS = {
     READ_BASES: ("read bases", ("blocks",)),
     READ_QUALITIES: ("read qualities", ("blocks",)),
     ORDER: ("order", ("members",)),
+    IDENTITY: ("identity", ("residues",)),
     NAME_RANGES: ("name ranges", ("ranges",)),
 }
 

@@ -18,7 +18,7 @@ from rlzarc.format.constants import MEMBERS, ORDER, RESIDUES, TEXT
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.repack import add_members
-from rlzarc.read.external import ExternalReference
+from rlzarc.read.external import ExternalReference, new_reference
 from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
 from rlzarc.read.part import Part
@@ -54,7 +54,7 @@ def rebase(
             raise InputError(f"{store.name}: has no external reference; such an archive comes from pack --no-embed")
         needed = [*files_behind(store), new_path, *(part.bases.reference().path for part in moving)]
         with open_archive_output(output, force, needed) as target, Workers(threads) as workers:
-            new = ExternalReference(new_path)
+            new = new_reference(new_path)
             fits = all(new.count + 2 * part.bases.count <= settings.window for part in store.parts)
             # Reads are placed by position, not by factors, so there is nothing of theirs to compose.
             if not fits or any(part.has_reads for part in store.parts):

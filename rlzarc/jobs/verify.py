@@ -5,7 +5,7 @@ from typing import NamedTuple
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.member import Member
 from rlzarc.io.locations import open_source
-from rlzarc.read.checks import container_faults, structure_faults
+from rlzarc.read.checks import container_faults, identity_faults, structure_faults
 from rlzarc.read.damage import open_damaged, reachable_members, survey
 from rlzarc.read.opening import read_store
 from rlzarc.read.store import Store
@@ -48,9 +48,10 @@ def open_anyhow(location: str, reference: str | None, memory: int | None = None)
 
 
 def verify(store: Store, faults: list[str], threads: int | None = None, progress: bool = False) -> Verdict:
-    faults = with_faults_of(store, faults)
-    members, losses = reachable_members(store), {}
+    faults = [*faults, *container_faults(store)]
+    members, losses, causes = reachable_members(store), {}, []
     with Workers(threads) as workers, Progress(progress, sum(member.size for member in members)) as bar:
+        structure = workers.submit(lambda: [] if faults else list(structure_faults(store)))
         for member, text in TextDecoder(store, workers).texts(members):
             try:
                 for step in text:
@@ -58,5 +59,6 @@ def verify(store: Store, faults: list[str], threads: int | None = None, progress
             except DamagedArchiveError as error:
                 lost = [finding for finding in survey(store, member) if isinstance(finding, str)]
                 losses[member.sample] = lost or [f"the proof that it is exact: {error.args[0]}"]
-                faults = faults or [error.args[0]]
-    return Verdict(faults, losses, members)
+                causes.append(error.args[0])
+        found = faults or structure.result() or causes[:1] or list(identity_faults(store, workers))
+    return Verdict(found, losses, members)

@@ -32,8 +32,8 @@ class Reference(Protocol):
 class Needed:
     """What an archive says of an external reference: `location` is where it was when the part was packed."""
 
-    def __init__(self, stream: Stream) -> None:
-        self.archive, self.count = stream.source.name, stream.literals.total
+    def __init__(self, stream: Stream, memory: Memory) -> None:
+        self.archive, self.count, self.memory = stream.source.name, stream.literals.total, memory
         self.digest, location = stream.decode(0, lambda payload: read_bundle(payload, 2))
         if len(self.digest) != 32 or len(stream) != 1 or b"\0" in location:
             raise stream.damage(0, "the description of the external reference is invalid")
@@ -68,14 +68,14 @@ class Bases:
         return sum(self._factors.sizes)
 
     def needed(self) -> Needed | None:
-        return Needed(self._external) if self._external.offsets else None
+        return Needed(self._external, self._memory) if self._external.offsets else None
 
     def reference(self) -> Reference:
         """The external reference of a part that has one."""
         if self._reference is None:
             if self._pool.literals.bounds[1:2] != [self.external_count]:
                 raise self._external.damage(0, "the pool does not begin with the external reference")
-            found = self._find_reference(Needed(self._external))
+            found = self._find_reference(Needed(self._external, self._memory))
             self._cache_key = self._part, self.external_count
             self._reference = found
         return self._reference

@@ -8,8 +8,10 @@ from rlzarc.format.frames import read_frame
 from rlzarc.format.segments import HEADER
 from rlzarc.read.catalogs import catalog_faults
 from rlzarc.read.depths import check_depths
+from rlzarc.read.identity import check_identity
 from rlzarc.read.name_indexes import IndexFrame, check_ranges
 from rlzarc.read.store import Store
+from rlzarc.system.workers import Workers
 
 _COPY_STEP = 1 << 22
 
@@ -43,6 +45,14 @@ def _frame_faults(store: Store) -> Iterator[str]:
                     read_frame(store.source, offset, size)
             except DamagedArchiveError as error:
                 yield error.args[0]
+
+
+def identity_faults(store: Store, workers: Workers) -> Iterator[str]:
+    try:
+        for part in store.parts:
+            check_identity(part, workers)
+    except DamagedArchiveError as error:
+        yield error.args[0]
 
 
 def structure_faults(store: Store) -> Iterator[str]:

@@ -5,20 +5,25 @@ import hashlib
 import os
 import stat
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from contextvars import ContextVar
 
 from rlzarc._native.kernels import copy_bases
 from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError
 from rlzarc.format.constants import SIGNATURE
+from rlzarc.format.identity import Identity
 from rlzarc.io.inputs import Input
 from rlzarc.io.locations import open_source
 from rlzarc.io.names import ARCHIVE_SUFFIX, absolute, plain_name
 from rlzarc.io.pieces import cut_pieces
 from rlzarc.read.bases import Needed, Reference
-from rlzarc.read.store import Store
+from rlzarc.read.identity import ArchivedReference, read_identity
+from rlzarc.read.part import Part
+from rlzarc.read.store import Store, warn
 from rlzarc.read.text import TextReader, texts
 
 SEARCH_PATH = "RLZARC_REFERENCE_PATH"
+_SLOW_BASES = 100_000_000  # They take about half a second.
 
 # The references that this thread is reading. One that is an archive may name another, and those may form a ring.
 _loading: ContextVar[tuple[str, ...]] = ContextVar("loading", default=())
@@ -81,6 +86,37 @@ def _load(path: str, *_version: int) -> ExternalReference:
         _loading.reset(before)
 
 
+def _described_part(path: str, digest: bytes, count: int) -> tuple[Store, Part, Identity] | None:
+    """The part of an archive that says that it has these literals, if the file is one that has such a part."""
+    source = open_source(path)
+    if source.read(0, len(SIGNATURE)) != SIGNATURE:
+        return None
+    store = Store(source, find_reference).read_directories()
+    for part in store.parts:
+        # One that needs a reference itself may close a ring, which only reading it whole will notice.
+        with suppress(DamagedArchiveError):  # An identity only saves time.
+            identity = None if part.bases.needed() else read_identity(part)
+            if identity and (identity.digest, identity.literals[-1]) == (digest, count):
+                return store, part, identity
+    return None
+
+
+def _warn_of_size(path: str, count: int) -> None:
+    if count >= _SLOW_BASES:
+        warn(
+            f"{path}: all {count:,} bases of this reference are read at every call; "
+            "an archive of it alone, from `rlzarc pack`, is read by region"
+        )
+
+
+def new_reference(path: str) -> ExternalReference:
+    """One that an archive is about to depend on."""
+    reference = ExternalReference(path)
+    if not (os.path.isfile(path) and _described_part(path, reference.digest, reference.count)):
+        _warn_of_size(path, reference.count)
+    return reference
+
+
 def places(archive: str, location: str) -> Iterator[str]:
     """Where a reference that was recorded at `location` is looked for, in order."""
     name = os.path.basename(location)
@@ -101,6 +137,10 @@ def find_reference(needed: Needed, given: str | None = None) -> Reference:
             continue
         status = os.stat(path)
         try:
+            if stat.S_ISREG(status.st_mode) and (described := _described_part(path, digest, count)):
+                store, part, identity = described
+                store.memory.adopt_half_of(needed.memory)
+                return ArchivedReference(path, part, identity)
             found = _load(
                 os.path.realpath(path) if stat.S_ISREG(status.st_mode) else path,
                 status.st_mtime_ns,
@@ -110,6 +150,7 @@ def find_reference(needed: Needed, given: str | None = None) -> Reference:
             wrong.append(str(error))
             continue
         if (found.digest, found.count) == (digest, count):
+            _warn_of_size(path, count)
             return _Found(path, found.packed)
         wrong.append(f"{path} has other bases (SHA-256 {found.digest.hex()[:16]})")
     cause = wrong[0] if wrong else f"it was not found; give it with --reference, or its folder in {SEARCH_PATH}"

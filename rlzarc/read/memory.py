@@ -30,17 +30,17 @@ class _Budget:
     """The default is looked up only once more than the least is wanted, which a single fetch never does."""
 
     def __init__(self, size: int | None) -> None:
-        self._size = size
+        self.size = size
 
     def eighths(self, count: int, wanted: int) -> int:
         """That share of it, or else enough for what is wanted."""
-        if self._size is None:
+        if self.size is None:
             if wanted <= SMALLEST_MEMORY // 8 * count:
                 return SMALLEST_MEMORY // 8 * count
             from rlzarc.system.limits import available_memory
 
-            self._size = max(SMALLEST_MEMORY, min(_LARGEST_DEFAULT, available_memory() // 2))
-        return self._size // 8 * count
+            self.size = max(SMALLEST_MEMORY, min(_LARGEST_DEFAULT, available_memory() // 2))
+        return self.size // 8 * count
 
 
 class Memory:
@@ -51,6 +51,10 @@ class Memory:
         self.cache = Cache(lambda wanted: budget.eighths(1, wanted))
         self.frame_caches: dict[Hashable, FrameCache] = {}  # One for each part, oldest first.
         self.windows: dict[int, Window] = {}
+
+    def adopt_half_of(self, other: Memory) -> None:
+        """For an archive that another reads as its reference."""
+        self._budget.size = other._budget.size = max(SMALLEST_MEMORY, other._budget.eighths(4, _LARGEST_DEFAULT))
 
     def window_bases(self, wanted: int) -> int:
         """How many of so many bases a window can hold."""

@@ -47,8 +47,14 @@ class Store:
         given = self.reference = os.fspath(reference) if reference else None
         self.parts: list[Part] = []
         self.segments: list[Segment] = []
-        self._find_reference: Finder = lambda needed: find_reference(needed, given)
-        self._memory = Memory(memory)
+        found: dict[tuple[bytes, int], Reference] = {}  # Many parts may need the same one.
+
+        def find(needed: Needed) -> Reference:
+            key = needed.digest, needed.count
+            return found.get(key) or found.setdefault(key, find_reference(needed, given))
+
+        self._find_reference: Finder = find
+        self.memory = Memory(memory)
         self._members: list[Member] | None = None
         self._known_names: Names | None = None
 
@@ -66,7 +72,7 @@ class Store:
     def add_segment(self, directory: Directory, continues_part: bool) -> None:
         if not continues_part:
             earlier = self.parts[-1].members.end if self.parts else 0
-            self.parts.append(Part(self.source, len(self.parts), earlier, self._memory, self._find_reference))
+            self.parts.append(Part(self.source, len(self.parts), earlier, self.memory, self._find_reference))
         elif not self.parts:
             raise self.damage("its first segment is missing")
         self.parts[-1].add_segment(directory)
@@ -82,7 +88,7 @@ class Store:
 
     def close(self) -> None:
         self.source.close()
-        self._memory.clear()
+        self.memory.clear()
 
     def __enter__(self) -> Self:
         return self

@@ -11,7 +11,7 @@ from rlzarc.format.writer import SegmentWriter
 from rlzarc.io import alignments
 from rlzarc.io.inputs import Input, Readable
 from rlzarc.io.pipes import open_pipes
-from rlzarc.read.external import ExternalReference, reference_bases
+from rlzarc.read.external import new_reference, reference_bases
 from rlzarc.read.part import Part
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
@@ -94,7 +94,7 @@ class Packer:
         self._write, self._workers, self._options = write, workers, options
         self.members: list[Member] = []
         self._finished_size = 0
-        self._external = None if options.embed or not options.reference else ExternalReference(options.reference)
+        self._external = None if options.embed or not options.reference else new_reference(options.reference)
         if earlier and not is_worth_continuing(earlier, options.settings):
             earlier = None
         self.part = self._begin_part(earlier, pending)

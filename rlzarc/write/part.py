@@ -36,6 +36,7 @@ from rlzarc.io.pieces import cut_pieces, is_wide_text
 from rlzarc.read.external import ExternalReference
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
+from rlzarc.write.identity import IdentityWriter
 from rlzarc.write.members import MemberWriter
 from rlzarc.write.reads.backbone import Backbone
 from rlzarc.write.reads.indexes import IndexEncoder, new_spool
@@ -87,6 +88,7 @@ class PartWriter:
         self.bases = BaseWriter(segment, workers, settings)
         self._residues = ResidueWriter(segment, workers, settings.level)
         self._text = TextWriter(segment, workers, settings.level.zstd)
+        self._identity = IdentityWriter(segment)
         self._members = MemberWriter(segment, settings.level.zstd)
         self._waiting: deque[tuple[Member, Future[ScannedPiece] | str]] = deque()
         self._checkpoint = self._bulk_frames()
@@ -174,6 +176,7 @@ class PartWriter:
         self.drain()
         self.flush()
         self._text.finish()
+        self._identity.finish()
         self.segment.finish()
 
     def _take_next(self) -> None:
@@ -184,6 +187,7 @@ class PartWriter:
         piece = step.result()
         member.records += piece.records
         self._text.add(piece)
+        self._identity.add(piece)
         self._residues.add(piece, self.bases.length)
         self.bases.add(piece.packed, piece.base_count, piece.wildcards)
         if self._bulk_frames() >= self._checkpoint + _CHECKPOINT_FRAMES:

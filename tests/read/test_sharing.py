@@ -56,14 +56,14 @@ def test_a_window_that_wraps_gives_the_same_text(relatives, monkeypatch, slots, 
     monkeypatch.setattr(memory, "_GRANT", 1 << 20)
     with rlzarc.Archive("all.rlz", memory=memory_for(slots)) as archive:
         assert archive.read(threads=threads) == b"".join(Path(f"g{number}.fa").read_bytes() for number in range(10))
-        assert [window.memory for window in archive._store._memory.windows.values()] == [slots * WINDOW_SLOT_BYTES]
+        assert [window.memory for window in archive._store.memory.windows.values()] == [slots * WINDOW_SLOT_BYTES]
 
 
 def test_new_sequence_outlasts_its_relatives_in_the_window(relatives, loads):
     with open_store("all.rlz", memory=memory_for(40)) as store:
         bases = store.parts[0].bases
         everything = bases.read(0, bases.count, True)
-        store._memory.frame_caches.clear()
+        store.memory.frame_caches.clear()
         loads.clear()
         assert bases.read(0, LENGTH, True) == everything[: LENGTH // 4]
         assert loads == []
@@ -90,7 +90,7 @@ def test_parts_make_way_for_each_other(relatives):
     with open_store("joined.rlz", memory=1 << 20) as store:
         for part in store.parts:
             assert part.text.read(0, 190_000, True) == Path("g0.fa").read_bytes()[:190_000]
-        kept = [*store._memory.windows.values(), *store._memory.frame_caches.values()]
+        kept = [*store.memory.windows.values(), *store.memory.frame_caches.values()]
         assert 0 < sum(each.memory for each in kept) <= 1 << 20
 
 

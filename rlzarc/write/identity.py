@@ -1,0 +1,49 @@
+"""Lets a part serve as an external reference that is read by region."""
+
+from construct import VarInt
+
+from rlzarc._native.kernels import Exceptions, ScannedPiece
+from rlzarc.format.constants import EXTERNAL, FACTORS, IDENTITY, POOL, RESIDUES
+from rlzarc.format.identity import Digest, build_identity, literals_of
+from rlzarc.format.writer import SegmentWriter
+
+# Fewer literals than this are read whole in a few hundredths of a second.
+_FEWEST_LITERALS = 1 << 22
+# A reference is mostly new sequence. In a collection of relatives, the digest would only slow packing down.
+_COPIES_TO_A_LITERAL, _TRIAL_BASES = 8, 1 << 24
+
+
+class IdentityWriter:
+    def __init__(self, segment: SegmentWriter) -> None:
+        self._segment = segment
+        self._digest = None if segment.total(RESIDUES) else Digest()
+        self._sizes: list[int] = []
+        self._counts: list[int] = []
+
+    def add(self, piece: ScannedPiece) -> None:
+        segment, size = self._segment, piece.residue_count
+        is_collection = segment.total(FACTORS) > _COPIES_TO_A_LITERAL * segment.total(POOL) + _TRIAL_BASES
+        if is_collection or segment.total(EXTERNAL):
+            self._digest = None
+        if not self._digest or not size:
+            return
+        is_pure = size == piece.base_count and not piece.wildcards
+        packed, count = (piece.packed, size) if is_pure else literals_of(_residues(piece))
+        self._digest.add(packed, count)
+        # Stretches that are all literals, or that have none, run on.
+        if not self._sizes or (self._counts[-1], count) not in ((0, 0), (self._sizes[-1], size)):
+            self._sizes.append(0)
+            self._counts.append(0)
+        self._sizes[-1] += size
+        self._counts[-1] += count
+
+    def finish(self) -> None:
+        if self._digest and self._digest.count >= _FEWEST_LITERALS:
+            payload = build_identity(self._digest.value(), self._sizes, self._counts)
+            self._segment.add(IDENTITY, [sum(self._sizes)], payload)
+
+
+def _residues(piece: ScannedPiece) -> bytes:
+    runs = [VarInt.build(first) + coded if coded else b"" for first, coded, _ in piece.runs]
+    exceptions = Exceptions(runs, piece.verbatim, piece.residue_count, piece.base_count)
+    return exceptions.paint(0, piece.residue_count, piece.packed)
