@@ -44,7 +44,4 @@ kernels = Extension(
     include_dirs=[str(NATIVE)],
     extra_compile_args=["-std=gnu11", *OPTIMIZE.split(), "-fvisibility=hidden"],
 )
-setup(
-    ext_modules=cythonize([kernels], build_dir="build", cache=os.environ.get("CYTHON_CACHE_DIR", False)),
-    cmdclass={"build_ext": ParallelBuild},
-)
+setup(ext_modules=cythonize([kernels], build_dir="build"), cmdclass={"build_ext": ParallelBuild})
