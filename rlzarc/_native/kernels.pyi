@@ -36,9 +36,13 @@ class Layout:
     def render(self, start: int, end: int, residues: bytes) -> bytes: ...
 
 class NameTable:
-    def __init__(self, hashes: bytes | bytearray | memoryview) -> None: ...
-    def next(self, name: bytes, first: int) -> int:
-        """The least number from `first` on whose hash may be that of this name, or -1."""
+    """Records are numbered as they are added, and can be found once it is finished."""
+
+    memory: int
+    def add(self, layout: Layout, part: int, first_residue: int, end_of_part: int) -> None: ...
+    def finish(self) -> None: ...
+    def find(self, name: bytes, first: int, end: int) -> tuple[int, int, int, int, bool] | None:
+        """The number, part, first residue and length of the first such record in a range, and whether more follow."""
 
 class RecordTable:
     is_complete: bool

@@ -59,6 +59,8 @@ class FastaFile(Handle):
         return lookup.listing()
 
     def _find(self, name: str | bytes) -> Record | None:
+        if type(name) is str and not self._closed:
+            return self._open_lookup.get(name)
         if not isinstance(name, (str, bytes)):
             raise TypeError("Argument must be string, bytes or unicode.")
         if self._closed:

@@ -39,6 +39,12 @@ class Cache:
             self._used += item.memory + _ENTRY_OVERHEAD
         return item
 
+    def peek(self, key: Hashable, number: int) -> Any:
+        return self._entries.get((key, number))
+
+    def has_room_for(self, size: int) -> bool:
+        return size <= self._allowance(size)
+
     def clear(self) -> None:
         self._entries, self._used = {}, 0
 

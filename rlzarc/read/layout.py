@@ -21,6 +21,10 @@ class Text:
     def layout(self, number: int) -> Layout:
         return self._cache.get(self._key, self._load, number)
 
+    def passing(self, number: int) -> Layout:
+        """As `layout`, but it is not added to the cache."""
+        return self._cache.peek(self._key, number) or self._load(number)
+
     def _load(self, number: int) -> Layout:
         def decode(payload: bytes) -> Layout:
             layout = Layout(*read_bundle(payload, 4))

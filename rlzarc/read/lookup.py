@@ -14,7 +14,7 @@ class Lookup:
     """Finds records in the whole archive, or in one sample."""
 
     def __init__(self, store: Store, sample: str | None = None) -> None:
-        self.store = store
+        self.store, self._names = store, store.names
         self.members = store.select([sample]) if sample is not None else None
         self.found: dict[str, Record] = {}
         self._listing: dict[str, Record] | None = None
@@ -43,7 +43,7 @@ class Lookup:
 
     def sequence(self, name: str) -> Record | None:
         """As `get`, without the reads. A stored name wins over the reading as NAME@SAMPLE."""
-        record = self.found.get(name)
+        record = self.found.get(name) or (self._names.plain_match(name) if self.members is None else None)
         if record is None:
             matches = self.store.find_sequences(name, self.members)
             record = next(matches, None)
@@ -51,8 +51,8 @@ class Lookup:
                 record = self._in_named_sample(name, self.store.find_sequences)
             else:
                 _warn_if_shared(name, record, matches)
-            if record is not None:
-                self.found[name] = record
+        if record is not None:
+            self.found[name] = record
         return record
 
     def _read(self, name: str) -> Record | None:

@@ -1,29 +1,28 @@
 """Finding FASTA records, and members, by name.
 
-The first searches open only what they must. Where that means a walk over many segments or frames each time, a table
-of the whole archive is built, once the walks have cost about as much as it does.
+The first searches open only what they must. Once they have cost about as much as a table of the whole archive does,
+that is built, if there is room for it.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_right
+import os
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
-from rlzarc._native.kernels import NameTable, hash_names
+from rlzarc._native.kernels import NameTable
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.constants import ORDER, TEXT
 from rlzarc.format.member import Member
 from rlzarc.read.name_indexes import likely_frames
 from rlzarc.read.part import Part
-from rlzarc.read.records import Record, make_record, record_table
+from rlzarc.read.records import NamedRecord, Record, make_record, record_table
 
-_HEADERS = 2
 _PATIENCE = 16
-# A search that visits no more segments and frames than this gains nothing from the table.
-_FREE_VISITS = 4
-_RECORDS_PER_VISIT = 4
-_MOST_TABLE_RECORDS = 1 << 22  # Each takes 12 bytes.
+# What a search, and each segment or frame that it visits, is taken to cost: in records added to the table. A search
+# counts for more than its own time, since it is apt to open a frame that the table must then open again.
+_SEARCH_COST, _VISIT_COST = 2048, 8
+_LEAST_RECORD_MEMORY = 48
 
 
 class Names:
@@ -33,15 +32,16 @@ class Names:
         self._parts, self._listed = parts, listed
         self._is_reordered = any(part.streams[ORDER] for part in parts)
         self._ranks: dict[int, int] = {}
+        # The table numbers the records of all parts in turn.
         self._starts = list(accumulate((part.streams[TEXT].records.total for part in parts), initial=0))
         self._table: NameTable | None = None
-        self._searches = self._visits = self._member_searches = 0
-        self._may_build = self._starts[-1] <= _MOST_TABLE_RECORDS
-        self._members: dict[str, list[Member]] | None = None
+        self._searches = self._spent = self._member_searches = 0
+        self._may_build = bool(parts)
+        self._members: dict[str, list[Member]] = {}
 
     def members(self, name: str) -> list[Member]:
         """Those with this file name or sample name."""
-        if self._members is None:
+        if not self._members:
             frames = (frame for part in self._parts for frame in part.members.frames())
             self._member_searches += 1
             if self._member_searches < _PATIENCE:
@@ -54,67 +54,89 @@ class Names:
             self._members = named
         return self._members.get(name, [])
 
-    def records(self, name: bytes) -> Iterator[Record]:
+    def plain_match(self, name: str) -> Record | None:
+        """The quick answer of the table, where a name or a NAME@SAMPLE can mean only one record."""
+        table = self._table
+        if table is None or not name.isascii():
+            return None
+        found = table.find(name.encode(), 0, self._starts[-1])
+        if found is None:
+            name, at, sample = name.partition("@")
+            members = self._members.get(sample, ())
+            if not at or len(members) != 1 or (member := members[0]).is_read_set:
+                return None
+            first = self._starts[member.stored.part] + member.stored.record_start
+            found = table.find(name.encode(), first, first + member.records)
+        return None if found is None or found[-1] else self._record(found)
+
+    def records(self, name: str) -> Iterator[Record]:
         """In the order in which their members are listed."""
-        if self._table is None:
-            found = self._from_indexes(name, self._parts, 0, self._starts[-1])
-        else:
-            found = self._from_table(self._table, name, 0, self._starts[-1])
+        found = self._between(os.fsencode(name), self._parts, 0, self._starts[-1])
         if not self._is_reordered:
             return found
         records = list(found)
         return iter(sorted(records, key=self._rank) if len(records) > 1 else records)
 
+    def records_of(self, member: Member, name: str) -> Iterator[Record]:
+        if not member.records or member.is_read_set:
+            return iter(())
+        first = self._starts[member.stored.part] + member.stored.record_start
+        return self._between(os.fsencode(name), [self._parts[member.stored.part]], first, first + member.records)
+
     def _rank(self, record: Record) -> int:
         self._ranks = self._ranks or {member.stored.number: rank for rank, member in enumerate(self._listed())}
         return self._ranks[record.member.stored.number]
 
-    def records_of(self, member: Member, name: bytes) -> Iterator[Record]:
-        if not member.records or member.is_read_set:
-            return iter(())
-        part, first = self._parts[member.stored.part], member.stored.record_start
-        end, axis = first + member.records, part.streams[TEXT].records
-        frame = axis.find(first)
-        if end <= axis.bounds[frame + 1]:
-            return _in_frame(part, frame, name, first, end)
-        if self._table is not None:
-            origin = self._starts[part.number]
-            return self._from_table(self._table, name, origin + first, origin + end)
-        return self._from_indexes(name, [part], first, end)
+    def _record(self, found: tuple[int, int, int, int, bool]) -> Record:
+        record = NamedRecord()
+        number, part, record.start, record.length, _ = found
+        record.part, record.number = self._parts[part], number - self._starts[part]
+        return record
 
-    def _from_indexes(self, name: bytes, parts: Sequence[Part], first: int, end: int) -> Iterator[Record]:
-        """`first` and `end` count the records of each part."""
+    def _between(self, name: bytes, parts: Sequence[Part], first: int, end: int) -> Iterator[Record]:
         self._searches += 1
-        self._visits = max(0, self._visits - _FREE_VISITS)
-        if self._may_build and self._searches > _PATIENCE and self._visits * _RECORDS_PER_VISIT > self._starts[-1]:
-            self._build_table()
-        for part in parts:
-            bounds = part.streams[TEXT].records.bounds
-            for scope in part.name_scopes:
-                self._visits += 1
-                if first < bounds[scope.text.stop] and bounds[scope.text.start] < end:
-                    for frame in likely_frames(part, scope, name):
-                        self._visits += 1
-                        if first < bounds[frame + 1] > bounds[frame] < end:
-                            yield from _in_frame(part, frame, name, first, end)
+        self._spent += _SEARCH_COST
+        if self._may_build and self._searches > _PATIENCE and self._spent > self._starts[-1]:
+            self._may_build = False
+            self._table = self._build_table()
+        if self._table is None:
+            for part in parts:
+                yield from self._in_part(part, name, first - self._starts[part.number], end - self._starts[part.number])
+        else:
+            while found := self._table.find(name, first, end):
+                yield self._record(found)
+                first = found[0] + 1
 
-    def _build_table(self) -> None:
-        self._may_build, hashes = False, bytearray()
-        try:
-            for part in self._parts:
-                stream = part.streams[TEXT]
-                for frame in filter(stream.records.count, range(len(stream))):
-                    hashes += hash_names(part.text.layout(frame).streams[_HEADERS])
-        except DamagedArchiveError:
-            return  # An index may lead other searches past the damage.
-        self._table = NameTable(hashes)
+    def _in_part(self, part: Part, name: bytes, first: int, end: int) -> Iterator[Record]:
+        axis = part.streams[TEXT].records
+        if 0 <= first < axis.total and end <= axis.end(frame := axis.find(first)):
+            yield from _in_frame(part, frame, name, first, end)
+            return
+        for scope in part.name_scopes:
+            self._spent += _VISIT_COST
+            if first < axis.start(scope.text.stop) and axis.start(scope.text.start) < end:
+                for frame in likely_frames(part, scope, name):
+                    self._spent += _VISIT_COST
+                    if max(first, axis.start(frame)) < min(end, axis.end(frame)):
+                        yield from _in_frame(part, frame, name, first, end)
 
-    def _from_table(self, table: NameTable, name: bytes, first: int, end: int) -> Iterator[Record]:
-        while first <= (found := table.next(name, first)) < end:
-            part = self._parts[bisect_right(self._starts, found) - 1]
-            number = found - self._starts[part.number]
-            yield from _in_frame(part, part.streams[TEXT].records.find(number), name, number, number + 1)
-            first = found + 1
+    def _build_table(self) -> NameTable | None:
+        table, has_room_for = NameTable(), self._parts[0].cache.has_room_for
+        if not has_room_for(_LEAST_RECORD_MEMORY * self._starts[-1]):
+            return None
+        for part in self._parts:
+            stream = part.streams[TEXT]
+            for frame in filter(stream.records.count, range(len(stream))):
+                try:
+                    table.add(
+                        part.text.passing(frame), part.number, stream.residues.start(frame), stream.residues.total
+                    )
+                except DamagedArchiveError:
+                    return None  # An index may lead other searches past the damage.
+                if not has_room_for(table.memory):
+                    return None
+        table.finish()
+        return table
 
 
 def _in_frame(part: Part, frame: int, name: bytes, first: int, end: int) -> Iterator[Record]:

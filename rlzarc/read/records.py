@@ -56,6 +56,17 @@ class Record:
         return self.length, origin + self.offset - member.stored.text_start, self.line_residues, self.line_bytes
 
 
+class NamedRecord(Record):
+    """Of which only the place among the residues is known so far. The rest is read if it is asked for."""
+
+    __slots__ = ()
+
+    def __getattr__(self, attribute: str) -> object:
+        if attribute not in Record.__slots__ or attribute in ("part", "number"):
+            raise AttributeError(attribute)
+        return getattr(next(records_between(self.part, self.number, self.number + 1)), attribute)
+
+
 def record_table(part: Part, frame: int) -> RecordTable:
     """The headers and places of the records that begin in a text frame. A few later ones may follow them."""
     return part.cache.get((part.number, "records"), lambda frame: _load_table(part, frame), frame)

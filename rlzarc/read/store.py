@@ -113,14 +113,14 @@ class Store:
         return self._members
 
     @property
-    def _names(self) -> Names:
+    def names(self) -> Names:
         if self._known_names is None:
             self._known_names = Names(self.parts, lambda: self.members)
         return self._known_names
 
     def members_named(self, name: str) -> list[Member]:
         """By sample name, or else by file name. Only joined archives have several of one name."""
-        found = self._names.members(name)
+        found = self.names.members(name)
         return [member for member in found if member.sample == name] or list(found)
 
     def select(self, samples: Iterable[str] | None) -> list[Member]:
@@ -175,12 +175,9 @@ class Store:
 
     def find_sequences(self, name: str, members: list[Member] | None = None) -> Iterator[Record]:
         """As `find`, without the reads."""
-        names, wanted = self._known_names or self._names, os.fsencode(name)
         if members is None:
-            return names.records(wanted)
-        if len(members) == 1:
-            return names.records_of(members[0], wanted)
-        return (record for member in members for record in names.records_of(member, wanted))
+            return self.names.records(name)
+        return (record for member in members for record in self.names.records_of(member, name))
 
     def find_reads(self, name: str, members: list[Member] | None = None) -> Iterator[Record]:
         if members is None:

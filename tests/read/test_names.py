@@ -10,6 +10,7 @@ import rlzarc
 from rlzarc.format.constants import NAME_INDEX, NAME_RANGES, TEXT
 from rlzarc.format.streams import Stream
 from rlzarc.read import read_sets
+from rlzarc.read.lookup import Lookup
 from rlzarc.read.opening import open_store
 from rlzarc.write import name_indexes
 from sequences import random_bases
@@ -40,12 +41,15 @@ def check_every_name(path, samples):
         for name, bases in records:
             expected.setdefault(name, []).append((sample, bases))
     with open_store(path) as store:
+        lookup = Lookup(store)
         for name, holders in expected.items():
             found = [(record.member.sample, record.residues(0, record.length)) for record in store.find(name)]
             assert found == holders
             last = store.members_named(holders[-1][0])
             assert len(list(store.find(name, last))) == sum(sample == last[0].sample for sample, _ in holders)
             assert not list(store.find(name + "!"))
+            record = lookup.get(f"{name}@{holders[-1][0]}")
+            assert (record.name, record.residues(0, record.length)) == (name, dict(holders[::-1])[holders[-1][0]])
 
 
 @pytest.fixture
@@ -75,6 +79,8 @@ def test_each_index_finds_every_name(folder, small_frames, monkeypatch, run, ope
         opened.clear()
         assert next(store.find(samples["s3"][77][0]))
         assert len(opened) <= 3 < len(part.streams[TEXT]) / 4
+    check_every_name("all.rlz", samples)
+    monkeypatch.setattr("rlzarc.read.cache.Cache.has_room_for", lambda *_: False)
     check_every_name("all.rlz", samples)
     assert run("verify", "all.rlz").status == 0
     assert len(decode(Path("all.rlz").read_bytes())) == len(samples)

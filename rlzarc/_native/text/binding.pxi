@@ -1,5 +1,5 @@
 cdef extern from "text/layout.h" nogil:
-    enum: RLZ_TEXT_STREAMS, RLZ_OPERATION_RESIDUES
+    enum: RLZ_TEXT_STREAMS, RLZ_OPERATION_HEADER, RLZ_OPERATION_OPEN_HEADER, RLZ_OPERATION_RESIDUES
     ctypedef struct rlz_scanned_text:
         rlz_buffer streams[RLZ_TEXT_STREAMS]
         uint64_t records, residue_count

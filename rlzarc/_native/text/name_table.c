@@ -8,7 +8,10 @@ rlz_status rlz_name_table_open(rlz_name_table *out, const uint64_t *hashes, size
     size_t buckets = (size_t)1 << rlz_top_bit(count | 1);
     uint32_t mask = out->mask = (uint32_t)buckets - 1, *starts = out->starts = calloc(buckets + 1, sizeof *starts);
     out->entries = malloc((count + 1) * sizeof *out->entries);
-    if (!starts || !out->entries) return RLZ_NO_MEMORY;
+    if (!starts || !out->entries) {
+        rlz_name_table_close(out);
+        return RLZ_NO_MEMORY;
+    }
     for (size_t number = 0; number < count; number++) starts[hashes[number] & mask]++;
     for (size_t bucket = 0; bucket < buckets; bucket++) starts[bucket + 1] += starts[bucket];
     for (uint32_t number = (uint32_t)count; number--;)

@@ -1,8 +1,6 @@
-from libc.string cimport memcmp
-
 cdef extern from "text/name_table.h" nogil:
     ctypedef struct rlz_name_table:
-        pass
+        void *entries
     rlz_status rlz_name_table_open(rlz_name_table *out, const uint64_t *hashes, size_t count)
     void rlz_name_table_close(rlz_name_table *table)
     int64_t rlz_name_table_next(const rlz_name_table *table, uint64_t hash, uint64_t first)
@@ -22,24 +20,81 @@ def list_names(bytes headers):
     return names
 
 
-cdef class NameTable:
-    cdef rlz_name_table table
+cdef struct named_record:
+    uint64_t start, length
+    size_t name_end
+    uint64_t part
 
-    def __cinit__(self, const uint8_t[::1] hashes):
-        check(rlz_name_table_open(&self.table, <const uint64_t *> address(hashes), hashes.shape[0] // 8))
+
+cdef class NameTable:
+    """It keeps copies of the names, so that the frames they came from need not stay."""
+
+    cdef rlz_name_table table
+    cdef Output names, hashes, records
+    cdef size_t count
+
+    def __cinit__(self):
+        self.names, self.hashes, self.records = Output(), Output(), Output()
 
     def __dealloc__(self):
         rlz_name_table_close(&self.table)
 
-    cpdef int64_t next(self, bytes name, uint64_t first):
-        return rlz_name_table_next(&self.table, rlz_name_hash(name, len(name)), first)
+    @property
+    def memory(self):
+        return self.names.value.size + self.count * (sizeof(named_record) + 12)
+
+    def add(self, Layout layout not None, uint64_t part, uint64_t first_residue, uint64_t end_of_part):
+        cdef rlz_cursor headers = cursor_of(layout.streams[2])
+        cdef const uint8_t *name = NULL
+        cdef size_t size = 0, step
+        cdef uint64_t hash, start
+        cdef named_record *record
+        if not rlz_buffer_reserve(&self.records.value, layout.records * sizeof(named_record)):
+            raise MemoryError
+        for step in range(layout.text.count):
+            if layout.text.steps[step].operation in (RLZ_OPERATION_HEADER, RLZ_OPERATION_OPEN_HEADER):
+                rlz_next_name(&headers, &name, &size)
+                hash, start = rlz_name_hash(name, size), first_residue + layout.text.steps[step].residue_start
+                rlz_buffer_put(&self.names.value, name, size)
+                rlz_buffer_put(&self.hashes.value, &hash, sizeof(hash))
+                record = <named_record *> self.records.value.data + self.count
+                record[0] = named_record(start, end_of_part - start, self.names.value.size, part)
+                if self.count and (record - 1).part == part:
+                    (record - 1).length = start - (record - 1).start
+                self.count += 1
+        self.records.value.size = self.count * sizeof(named_record)
+
+    def finish(self):
+        if self.names.value.failed or self.hashes.value.failed:
+            raise MemoryError
+        check(rlz_name_table_open(&self.table, <const uint64_t *> self.hashes.value.data, self.count))
+        self.hashes = Output()
+
+    cdef int64_t next(self, bytes name, uint64_t hash, uint64_t first) noexcept:
+        cdef const named_record *records = <named_record *> self.records.value.data
+        cdef int64_t number = rlz_name_table_next(&self.table, hash, first) if self.table.entries else -1
+        cdef size_t start
+        while number >= 0:
+            start = records[number - 1].name_end if number else 0
+            if name == self.names.value.data[start : records[number].name_end]:
+                break
+            number = rlz_name_table_next(&self.table, hash, number + 1)
+        return number
+
+    def find(self, bytes name not None, uint64_t first, uint64_t end):
+        cdef uint64_t hash = rlz_name_hash(name, len(name))
+        cdef int64_t number = self.next(name, hash, first)
+        if <uint64_t> number >= end:
+            return None
+        cdef const named_record *record = <named_record *> self.records.value.data + number
+        return number, record.part, record.start, record.length, <uint64_t> self.next(name, hash, number + 1) < end
 
 
 cdef class RecordTable:
     cdef Layout layout
     cdef Output storage
     cdef const rlz_record_position *places
-    cdef NameTable names
+    cdef rlz_name_table names
     cdef readonly bint is_complete
     cdef readonly uint64_t memory
 
@@ -69,17 +124,24 @@ cdef class RecordTable:
         return (place.header[:size], residue_start + place.residue_start, end - place.residue_start,
                 text_start + place.header_offset, text_start + place.text_offset, place.line_residues, place.line_bytes)
 
-    def next(self, bytes name, uint64_t first):
+    def __dealloc__(self):
+        rlz_name_table_close(&self.names)
+
+    def next(self, bytes name not None, uint64_t first):
         cdef const uint8_t *found = NULL
         cdef size_t size = 0
         cdef rlz_cursor header
-        if self.names is None:
-            self.names = NameTable(hash_names(self.layout.streams[2]).cast("B"))
-        cdef int64_t index = self.names.next(name, first)
+        cdef Output hashes
+        if not self.names.entries:
+            hashes = Output()
+            check(rlz_hash_names(cursor_of(self.layout.streams[2]), &hashes.value))
+            check(rlz_name_table_open(&self.names, <const uint64_t *> hashes.value.data, self.layout.records))
+        cdef uint64_t hash = rlz_name_hash(name, len(name))
+        cdef int64_t index = rlz_name_table_next(&self.names, hash, first)
         while index >= 0:
             header = rlz_cursor_over(self.places[index].header, self.places[index].header_size)
             rlz_next_name(&header, &found, &size)
-            if size == <size_t> len(name) and not memcmp(found, <const char *> name, size):
+            if name == found[:size]:
                 break
-            index = self.names.next(name, index + 1)
+            index = rlz_name_table_next(&self.names, hash, index + 1)
         return index
