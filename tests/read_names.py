@@ -28,6 +28,29 @@ def illumina_texts(count, lengths=(20, 20), numbers=(1, 2), seed=0):
     ]
 
 
+def single_cell_texts(count, cells, cdna=90, tail=b"", seed=0):
+    """R1 is a barcode of two halves and a UMI. A tenth of the reads are from empty droplets, and 1% have an error."""
+    choose = random.Random(seed)
+
+    def bases(length):
+        return bytes(choose.choices(b"ACGT", k=length))
+
+    halves = [bases(8) for _ in range(1920)]
+    barcodes = [choose.choice(halves) + choose.choice(halves) for _ in range(cells)]
+    mates = [], []
+    for name, cell in zip(
+        illumina_names(count, seed),
+        choose.choices(barcodes, [choose.lognormvariate(0, 0.7) for _ in barcodes], k=count),
+        strict=True,
+    ):
+        barcode = bytearray(cell if choose.random() < 0.9 else choose.choice(halves) + choose.choice(halves))
+        if choose.random() < 0.01:
+            barcode[choose.randrange(16)] = choose.choice(b"ACGTN")
+        mates[0].append(record(name % 1, bytes(barcode) + bases(12) + tail))
+        mates[1].append(record(name % 2, bases(cdna)))
+    return [b"".join(records) for records in mates]
+
+
 def _listed(numbers):
     return b"".join(b",%d" % number for number in numpy.asarray(numbers, int).tolist())
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from rlzarc._native.kernels import BaseSource, ReadColumns
+from rlzarc._native.kernels import BaseSource, ReadColumns, decode_with_barcodes
 from rlzarc.errors import DamagedArchiveError
+from rlzarc.format.barcodes import split_barcodes
 from rlzarc.hints import Any
 
 # Gives a frame's payload to a decoder, and raises any fault that it finds as that frame's.
@@ -96,8 +97,15 @@ class ReadBlock:
 
     def _with_bases(self) -> ReadColumns:
         if not self._columns.has_bases:
-            self._bases(lambda payload: self._columns.decode_bases(payload, self._reference))
+            self._bases(self._decode_bases)
         return self._columns
+
+    def _decode_bases(self, payload: bytes) -> None:
+        barcodes, rest = split_barcodes(payload)
+        if barcodes is None:
+            self._columns.decode_bases(rest, self._reference)
+        else:
+            decode_with_barcodes(self._columns, barcodes, lambda: self._columns.decode_bases(rest, self._reference))
 
     def _with_qualities(self, mate: int) -> ReadColumns:
         if not self._columns.has_qualities(mate):

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from rlzarc._native.kernels import ScannedPiece
 from rlzarc.errors import RlzarcWarning
+from rlzarc.format.barcodes import has_barcodes
 from rlzarc.format.bundles import build_bundle, read_bundle
 from rlzarc.format.constants import (
     EXTERNAL,
@@ -16,7 +17,6 @@ from rlzarc.format.constants import (
     FACTORS,
     FIRST_MATE,
     INDEX_READ,
-    INDEX_READS,
     MEMBER_READS,
     MEMBER_TEXT,
     MEMBER_UTF16,
@@ -24,6 +24,7 @@ from rlzarc.format.constants import (
     READ_BASES,
     READ_NAMES,
     READ_QUALITIES,
+    RUN_CODECS,
     SECOND_MATE,
     TEXT,
     UNPAIRED,
@@ -134,12 +135,12 @@ class PartWriter:
             Member(*file.names, MEMBER_READS, first_block=first_block, mate=role)
             for file, role in zip(files, roles, strict=True)
         ]
-        features = INDEX_READS if INDEX_READ in roles else 0
+        features = RUN_CODECS if INDEX_READ in roles else 0
         for block in blocks:
             self.bases.frames.flush()
             counts = [*block.text_sizes, *absent, *block.read_counts, *absent, 1]
             self.segment.add(READ_NAMES, counts, Coded(block.names, features | name_features(block.names)))
-            self.segment.add(READ_BASES, [1], block.bases)
+            self.segment.add(READ_BASES, [1], Coded(block.bases, RUN_CODECS * has_barcodes(block.bases)))
             self.segment.add(READ_QUALITIES, [1], block.qualities)
             for member, count in zip(members, block.read_counts, strict=True):
                 member.records += count

@@ -10,7 +10,7 @@ from typing import Any
 
 import pytest
 
-from read_names import illumina_texts, tagged_reads
+from read_names import illumina_texts, single_cell_texts, tagged_reads
 from read_sets import Packed, mutate, paired_texts, pairs, random_bases, record, reverse_complement
 
 GENOME = random_bases(14, 1500)
@@ -64,6 +64,7 @@ CASES = {
     "name table": (illumina_texts(300), {"level": 1}),
     "arrays": ([tagged_reads("nanopore", 3, 600) + tagged_reads("kinetics", 2, 90)], {"level": 1}),
     "own endings": ([b"@a \nAC\t\nGT\t\n+x \nFFF \nF\r\r\n@b\nA\n+\nF "], {}),
+    "barcodes": (single_cell_texts(300, 20, 30), {"level": 1}),
     "fasta": ([b">a\nACGT\nAC\n\n>b\n", b">a\nGT\n>b\nT\n>c\nAAA"], {}),
 }
 
@@ -76,7 +77,7 @@ def test_pseudocode(spec: Any, texts: list[bytes], options: dict[str, Any]) -> N
     decoded = [b""] * len(texts)
     for block in packed.encoded:
         files, interleaved = spec.decode_names(block.names, block.read_counts, block.text_sizes)
-        spec.decode_bases(block.bases, files, interleaved, reference)
+        spec.decode_with_barcodes(block.bases, files, interleaved, reference)
         parts = [block.qualities]
         if len(files) == 2:
             boundary = 4 + int.from_bytes(block.qualities[:4], "little")

@@ -53,6 +53,9 @@ static inline uint64_t rlz_get_lone(rlz_rans_decoder *decoder) {
 /* Estimates are in 65536ths of a bit, and use no floating point, so that every machine makes the same choices. */
 #define RLZ_ONE_BIT 65536ull
 
+/* To base 2, within a hundredth of a bit. `value` is from 1 to 2^47. */
+uint64_t rlz_logarithm(uint64_t value);
+
 /* What the counted symbols take, and what the description of their model takes. */
 uint64_t rlz_symbols_cost(const rlz_rans_counts counts);
 uint64_t rlz_model_cost(const rlz_rans_counts counts);

@@ -29,7 +29,7 @@ typedef struct {
     plan chosen, guided[RLZ_MAXIMUM_COLUMNS];
 } column;
 
-static uint64_t logarithm(uint64_t value) {
+uint64_t rlz_logarithm(uint64_t value) {
     unsigned top = rlz_top_bit(value);
     uint64_t fraction = (value << 16 >> top) - RLZ_ONE_BIT;
     return top * RLZ_ONE_BIT + fraction + (fraction * (RLZ_ONE_BIT - fraction) * 22713 >> 32);
@@ -39,9 +39,9 @@ uint64_t rlz_symbols_cost(const rlz_rans_counts counts) {
     uint64_t total = 0, saved = 0;
     for (unsigned symbol = 0; symbol < RLZ_RANS_SYMBOLS; symbol++) {
         total += counts[symbol];
-        if (counts[symbol] > 1) saved += counts[symbol] * logarithm(counts[symbol]);
+        if (counts[symbol] > 1) saved += counts[symbol] * rlz_logarithm(counts[symbol]);
     }
-    return total ? total * logarithm(total) - saved : 0;
+    return total ? total * rlz_logarithm(total) - saved : 0;
 }
 
 uint64_t rlz_model_cost(const rlz_rans_counts counts) {
@@ -112,7 +112,7 @@ static void order_by_count(column *self) {
 }
 
 static rlz_status make_dictionaries(column *self, uint32_t rows) {
-    uint32_t limit = rows / 2 + 1;
+    uint32_t limit = rows - rows / 8;
     unsigned bits = rlz_top_bit(limit) + 2;
     uint32_t *slots = calloc((size_t)1 << bits, sizeof *slots);
     bool allocated = (self->numbers = malloc(rows * sizeof(uint32_t))) && slots;

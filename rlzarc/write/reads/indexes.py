@@ -24,9 +24,7 @@ def new_spool() -> IO[bytes]:
 
 
 def _encode(batch: ReadBatch, lender: ReadBatch | None, quality_model: int) -> EncodedBlock:
-    no_reference = SeedIndex(0, 0)
-    batch.align(no_reference)
-    return encode_block(batch, batch.encode_names(lender), no_reference, quality_model)
+    return encode_block(batch, batch.encode_names(lender), SeedIndex(0, 0), quality_model)
 
 
 class IndexEncoder:

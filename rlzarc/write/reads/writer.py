@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
 from typing import NamedTuple
 
-from rlzarc._native.kernels import ReadBatch, SeedIndex
+from rlzarc._native.kernels import ReadBatch, SeedIndex, encode_with_barcodes
+from rlzarc.format.barcodes import with_barcodes
 from rlzarc.io.inputs import Input
 from rlzarc.system.workers import Workers
 from rlzarc.write.reads.backbone import Backbone
@@ -129,16 +130,26 @@ def _place_and_encode(
     batch: ReadBatch, is_aligned: bool, seeds: SeedIndex, settings: Settings
 ) -> tuple[EncodedBlock, float]:
     """Also returns the share of the bases that found no place."""
-    if not is_aligned:
-        batch.align(seeds)
-    block = encode_block(batch, batch.encode_names(), seeds, settings.quality_model)
+    block = encode_block(batch, batch.encode_names(), seeds, settings.quality_model, is_aligned)
     return block, batch.unplaced / max(batch.base_count, 1)
 
 
-def encode_block(batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int) -> EncodedBlock:
+def _encode_bases(batch: ReadBatch, seeds: SeedIndex, is_aligned: bool) -> bytes:
+    def place_and_encode() -> bytes:
+        batch.align(seeds)
+        return batch.encode_bases(seeds)
+
+    if parts := encode_with_barcodes(batch, place_and_encode):
+        return with_barcodes(*parts)
+    return batch.encode_bases(seeds) if is_aligned else place_and_encode()
+
+
+def encode_block(
+    batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int, is_aligned: bool = False
+) -> EncodedBlock:
     if quality_model == _NORMAL and has_long_reads([batch]):
         quality_model = _FAST  # What the further context captures is peculiar to short reads.
-    bases = batch.encode_bases(seeds)
+    bases = _encode_bases(batch, seeds, is_aligned)
     parts = [batch.encode_qualities(mate, quality_model) for mate in range(len(batch.read_counts))]
     prefix = len(parts[0]).to_bytes(4, "little") if len(parts) == 2 else b""
     return EncodedBlock(names, bases, b"".join([prefix, *parts]), batch.read_counts, batch.text_sizes)

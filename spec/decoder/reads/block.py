@@ -1,7 +1,7 @@
 """A block of reads, from its three payloads."""
 
 from spec.decoder.conventions import Cursor
-from spec.decoder.reads.bases import decode_bases
+from spec.decoder.reads.barcodes import decode_with_barcodes
 from spec.decoder.reads.names import decode_names
 from spec.decoder.reads.qualities import decode_qualities
 from spec.decoder.reads.text import file_text
@@ -18,7 +18,7 @@ def decode_block(
 ) -> list[bytes]:
     """The text of each file."""
     files, interleaved = decode_names(names, read_counts, text_sizes, lent)
-    decode_bases(bases, files, interleaved, reference)
+    decode_with_barcodes(bases, files, interleaved, reference)
     source = Cursor(qualities)
     if len(files) == 2:
         decode_qualities(source.take(int.from_bytes(source.take(4), "little")), files[0], interleaved)
