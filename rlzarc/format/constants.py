@@ -2,10 +2,11 @@
 
 VERSION = 1
 # Feature bits 0x1 and 0x200, and frame kinds 12 and 200, never get a meaning: the fixtures use them as unknown ones.
+STRIPED_QUALITIES = 0x4
 NAME_TABLES = 0x10
 RUN_CODECS = 0x20
 OWN_ENDINGS = 0x40
-KNOWN_FEATURES = NAME_TABLES | RUN_CODECS | OWN_ENDINGS
+KNOWN_FEATURES = STRIPED_QUALITIES | NAME_TABLES | RUN_CODECS | OWN_ENDINGS
 
 # The first byte of a segment says whether it counts. An append flips it last.
 COMMITTED = 0x89

@@ -26,6 +26,7 @@ from rlzarc.format.constants import (
     READ_QUALITIES,
     RUN_CODECS,
     SECOND_MATE,
+    STRIPED_QUALITIES,
     TEXT,
     UNPAIRED,
 )
@@ -141,7 +142,7 @@ class PartWriter:
             counts = [*block.text_sizes, *absent, *block.read_counts, *absent, 1]
             self.segment.add(READ_NAMES, counts, Coded(block.names, features | name_features(block.names)))
             self.segment.add(READ_BASES, [1], Coded(block.bases, RUN_CODECS * has_barcodes(block.bases)))
-            self.segment.add(READ_QUALITIES, [1], block.qualities)
+            self.segment.add(READ_QUALITIES, [1], Coded(block.qualities, STRIPED_QUALITIES * any(block.qualities)))
             for member, count in zip(members, block.read_counts, strict=True):
                 member.records += count
                 member.stored.blocks += 1

@@ -10,8 +10,11 @@ from typing import Any
 
 import pytest
 
+from conformance import FEATURES, VALID
 from read_names import illumina_texts, single_cell_texts, tagged_reads
 from read_sets import Packed, mutate, paired_texts, pairs, random_bases, record, reverse_complement
+from spec.decoder.archive import decode
+from spec.decoder.reads import block as plain_block
 
 GENOME = random_bases(14, 1500)
 
@@ -38,7 +41,7 @@ class Cursor(io.BytesIO):
 def spec() -> Any:
     folder = Path(__file__).parents[2] / "spec"
     entropy_coding = (folder / "FORMAT.md").read_text().split("## Entropy coding")[1].split("\n## ")[0]
-    chapter = entropy_coding + (folder / "READS.md").read_text() + (folder / "NAMES.md").read_text()
+    chapter = entropy_coding + "".join((folder / f"{name}.md").read_text() for name in ("READS", "NAMES", "QUALITIES"))
     names = {"require": require, "Cursor": Cursor, "Record": SimpleNamespace, "isqrt": math.isqrt}
     names["unzigzag"] = lambda value: value >> 1 ^ -(value & 1)
     exec("\n".join(re.findall(r"```python\n(.*?)```", chapter, re.DOTALL)), names)
@@ -51,13 +54,13 @@ def odd_reads() -> bytes:
     reads = [mutate(choose, chimera, 0.03, indels=True) for _ in range(12)]
     reads += [mutate(choose, GENOME, 0.12, indels=True), b"", b"ACnnNRUu" + GENOME[:40].lower() + b"N"]
     names = [b"m1/%03d/7_%d length=%d 3fa85f6%x" % (9 * i, 7 + len(r), len(r), i) for i, r in enumerate(reads)]
-    qualities = [bytes(choose.choices(range(33, 127), range(94), k=len(read))) for read in reads]
+    qualities = [bytes(choose.choices(range(33, 127), [1.3**i for i in range(94)], k=len(read))) for read in reads]
     return b"".join(map(record, names, reads, qualities, names[:5] + [b"own"] * 10)) + b"\n@w\r\nAC\nG\n+\nF\nF\nF"
 
 
 CASES = {
     "pairs": (paired_texts(GENOME, 60, insert=120, rate=0.02), {"genome": GENOME[:900], "level": 2}),
-    "static qualities": (paired_texts(GENOME, 20), {"level": 1}),
+    "packed qualities": (paired_texts(GENOME, 20), {"level": 1}),
     "thin windows": (paired_texts(random_bases(16, 9000), 70), {"memory": 1 << 17}),
     "interleaved": ([b"".join(map(b"".join, zip(*pairs(GENOME, 30), strict=True)))], {"genome": GENOME}),
     "odd": ([odd_reads(), (odd_reads().replace(b"m1", b"m2") + b"\n") * 2], {"genome": GENOME, "level": 9}),
@@ -86,3 +89,17 @@ def test_pseudocode(spec: Any, texts: list[bytes], options: dict[str, Any]) -> N
             spec.decode_qualities(part, file, interleaved)
             decoded[mate] += spec.file_text(file)
     assert decoded == texts
+
+
+def test_pseudocode_of_every_quality_model(spec: Any, monkeypatch: pytest.MonkeyPatch) -> None:
+    """The writer uses only some of the models, so these come from the fixtures."""
+    models = set()
+
+    def decode_qualities(part: bytes, file: Any, interleaved: bool) -> None:
+        models.update(part[:1])
+        spec.decode_qualities(part, file, interleaved)
+
+    monkeypatch.setattr(plain_block, "decode_qualities", decode_qualities)
+    for path in [*(path for path in VALID if "read" in path.name), *(FEATURES / "qualities").glob("[!i]*.rlz")]:
+        assert b"".join(member.text for member in decode(path.read_bytes())) == path.with_suffix(".txt").read_bytes()
+    assert models == set(range(9))

@@ -8,6 +8,9 @@ cdef extern from "reads/sequences.h" nogil:
 cdef extern from "reads/qualities.h" nogil:
     rlz_status rlz_decode_qualities(rlz_read_file *file, bint interleaved, rlz_cursor payload)
 
+cdef extern from "reads/quality_lanes.h" nogil:
+    bint rlz_lanes_stay_portable
+
 cdef extern from "reads/render.h" nogil:
     ctypedef struct rlz_record_place:
         uint32_t start, first_base, first_quality, line_bases, line_bytes
@@ -16,6 +19,12 @@ cdef extern from "reads/render.h" nogil:
     rlz_status rlz_measure_text(const rlz_read_file *file, rlz_buffer *places)
     rlz_status rlz_render_reads(const rlz_read_file *files, unsigned file_count, uint32_t first, uint32_t stop,
                         rlz_render_style style, rlz_buffer *out)
+
+
+def keep_qualities_portable(bint portable):
+    """For tests: has the lane models do without AVX2, as on a processor that lacks it."""
+    global rlz_lanes_stay_portable
+    rlz_lanes_stay_portable = portable
 
 
 cdef inline bytes span_bytes(const rlz_buffer *column, rlz_span part):

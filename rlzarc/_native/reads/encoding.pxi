@@ -6,9 +6,9 @@ cdef extern from "reads/sequences.h" nogil:
                             rlz_buffer *out)
 
 cdef extern from "reads/qualities.h" nogil:
-    ctypedef enum rlz_quality_model:
+    ctypedef enum rlz_quality_effort:
         pass
-    rlz_status rlz_encode_qualities(rlz_read_file *file, bint interleaved, rlz_quality_model model, rlz_buffer *out)
+    rlz_status rlz_encode_qualities(rlz_read_file *file, bint interleaved, rlz_quality_effort effort, rlz_buffer *out)
 
 
 cdef class ReadBatch(PlacedReads):
@@ -34,12 +34,12 @@ cdef class ReadBatch(PlacedReads):
         check(code)
         return out.take()
 
-    def encode_qualities(self, unsigned mate, unsigned model):
+    def encode_qualities(self, unsigned mate, unsigned effort):
         if mate >= self.value.file_count:
             raise IndexError(mate)
         cdef Output out = Output()
         cdef rlz_read_file *file = &self.value.files[mate]
         with nogil:
-            code = rlz_encode_qualities(file, self.value.interleaved, <rlz_quality_model> model, &out.value)
+            code = rlz_encode_qualities(file, self.value.interleaved, <rlz_quality_effort> effort, &out.value)
         check(code)
         return out.take()

@@ -1,33 +1,44 @@
 #include "reads/qualities.h"
 
-#include <stdlib.h>
-
-#include "core/rans.h"
 #include "reads/quality_context.h"
+#include "reads/quality_lanes.h"
+#include "reads/quality_static.h"
 
 #define WEIGHT_SCALE 4096
+#define LONG_READ 1000
+#define MOST_BINS 9
 
-/* The static model has a table for each previous quality. */
-typedef struct {
-    rlz_rans_counts counts[RLZ_QUALITY_SYMBOLS];
-    rlz_rans_table tables[RLZ_QUALITY_SYMBOLS];
-} static_model;
+static void count_qualities(const rlz_read_file *file, rlz_quality_counts totals) {
+    uint32_t counts[8][256] = {{0}}; /* Several, so that a run of one quality does not wait on one count. */
+    const uint8_t *qualities = file->qualities.data;
+    size_t done = 0;
+    for (; done + 8 <= file->base_count; done += 8)
+        for (unsigned i = 0; i < 8; i++) counts[i][qualities[done + i]]++;
+    for (; done < file->base_count; done++) counts[0][qualities[done]]++;
+    for (unsigned i = 0; i < 8; i++)
+        for (unsigned quality = 0; quality < 256; quality++) totals[quality] += counts[i][quality];
+}
 
-static void put_alphabet(const rlz_read_file *file, rlz_quality_alphabet *alphabet, rlz_buffer *out) {
-    uint32_t counts[4][256] = {{0}}; /* Several, so that a run of one quality does not wait on one count. */
-    for (uint32_t i = 0; i < file->base_count; i++) counts[i % 4][file->qualities.data[i]]++;
-    for (unsigned symbol = '!'; symbol <= '~'; symbol++) {
-        uint64_t count = counts[0][symbol] + counts[1][symbol] + counts[2][symbol] + counts[3][symbol];
-        if (!count) continue;
-        alphabet->ranks[symbol] = (uint8_t)alphabet->size;
-        alphabet->symbols[alphabet->size] = (uint8_t)symbol;
-        alphabet->weights[alphabet->size++] = (uint32_t)RLZ_MAX(count * WEIGHT_SCALE / file->base_count, 1);
-    }
-    rlz_buffer_put_byte(out, (uint8_t)alphabet->size);
-    for (unsigned rank = 0; rank < alphabet->size; rank++) {
-        rlz_buffer_put_byte(out, alphabet->symbols[rank]);
-        rlz_buffer_put_varint(out, alphabet->weights[rank]);
-    }
+static rlz_quality_model choose_model(const rlz_read_file *file, const rlz_quality_counts counts,
+                                      rlz_quality_effort effort) {
+    unsigned size = 0;
+    for (unsigned quality = 0; quality < 256; quality++) size += counts[quality] > 0;
+    if (effort == RLZ_EFFORT_LEAST) return RLZ_QUALITIES_PACKED;
+    if (file->base_count > (uint64_t)LONG_READ * rlz_read_count(file)) return RLZ_QUALITIES_LANES_LONG;
+    if (effort == RLZ_EFFORT_BEST) return RLZ_QUALITIES_LANES_ALL;
+    /* Binning hides most of what the fifth context, of six bases, would find. */
+    return effort == RLZ_EFFORT_FAST || size <= MOST_BINS ? RLZ_QUALITIES_LANES_FOUR : RLZ_QUALITIES_LANES_FIVE;
+}
+
+rlz_status rlz_encode_qualities(rlz_read_file *file, bool interleaved, rlz_quality_effort effort, rlz_buffer *out) {
+    if (effort >= RLZ_EFFORTS || file->marks.size != file->base_count) return RLZ_BAD_ARGUMENT;
+    if (file->fasta || !file->base_count) return RLZ_OK;
+    rlz_quality_counts counts = {0};
+    count_qualities(file, counts);
+    rlz_quality_model model = choose_model(file, counts, effort);
+    rlz_buffer_put_byte(out, (uint8_t)model);
+    if (model == RLZ_QUALITIES_PACKED) return rlz_encode_packed(file, counts, out);
+    return rlz_encode_in_lanes(file, interleaved, model, counts, out);
 }
 
 static rlz_status get_alphabet(rlz_cursor *in, rlz_quality_alphabet *alphabet) {
@@ -46,59 +57,17 @@ static rlz_status get_alphabet(rlz_cursor *in, rlz_quality_alphabet *alphabet) {
     return RLZ_OK;
 }
 
-static rlz_status encode_static(const rlz_read_file *file, const rlz_quality_alphabet *alphabet, rlz_buffer *out) {
-    static_model *model = calloc(1, sizeof *model);
-    if (!model) return RLZ_NO_MEMORY;
-    const uint8_t *qualities = file->qualities.data, *ranks = alphabet->ranks;
-    for (uint32_t i = 0, last = 0; i < file->base_count; last = ranks[qualities[i++]])
-        model->counts[last][ranks[qualities[i]]]++;
-    rlz_rans_encoder encoder = {0};
-    for (unsigned rank = 0; rank < alphabet->size; rank++)
-        rlz_rans_put_table(&encoder, model->counts[rank], &model->tables[rank]);
-    for (uint32_t i = 0, last = 0; i < file->base_count; last = ranks[qualities[i++]])
-        rlz_rans_put(&encoder, &model->tables[last], ranks[qualities[i]]);
-    rlz_rans_finish(&encoder, out);
-    rlz_buffer_free(&encoder.steps);
-    free(model);
-    return rlz_buffer_status(out);
-}
-
-static rlz_status decode_static(rlz_read_file *file, const rlz_quality_alphabet *alphabet, rlz_cursor in,
-                                rlz_rans_table *tables) {
-    rlz_rans_decoder decoder = rlz_rans_open(in.next, rlz_cursor_left(&in));
-    for (unsigned rank = 0; rank < alphabet->size; rank++) RLZ_TRY(rlz_rans_get_table(&decoder, &tables[rank]));
-    uint8_t *qualities = file->qualities.data;
-    for (uint32_t i = 0, rank = 0, count = file->base_count; i < count; i++) {
-        rank = rlz_rans_get_byte(&decoder, &tables[rank]);
-        if (rank >= alphabet->size) return RLZ_DAMAGE("a quality lies outside its alphabet");
-        qualities[i] = alphabet->symbols[rank];
-    }
-    return rlz_rans_exhausted(&decoder) ? RLZ_OK : RLZ_DAMAGE("the qualities have bytes left over");
-}
-
-rlz_status rlz_encode_qualities(rlz_read_file *file, bool interleaved, rlz_quality_model model, rlz_buffer *out) {
-    if (model >= RLZ_QUALITY_MODELS || file->marks.size != file->base_count) return RLZ_BAD_ARGUMENT;
-    if (file->fasta || !file->base_count) return RLZ_OK;
-    rlz_quality_alphabet alphabet = {0};
-    rlz_buffer_put_byte(out, (uint8_t)model);
-    put_alphabet(file, &alphabet, out);
-    if (model == RLZ_QUALITIES_STATIC) return encode_static(file, &alphabet, out);
-    return rlz_code_in_context(file, interleaved, model, &alphabet, rlz_coder_writing(out));
-}
-
 rlz_status rlz_decode_qualities(rlz_read_file *file, bool interleaved, rlz_cursor payload) {
     if (file->marks.size != file->base_count) return RLZ_BAD_ARGUMENT;
     if (file->fasta || !file->base_count)
         return rlz_cursor_left(&payload) ? RLZ_DAMAGE("there are qualities for reads that have none") : RLZ_OK;
-    rlz_quality_alphabet alphabet = {0};
-    unsigned model = rlz_cursor_byte(&payload);
+    rlz_quality_model model = rlz_cursor_byte(&payload);
     if (model >= RLZ_QUALITY_MODELS) return RLZ_DAMAGE("the quality model is unknown");
+    if (model > RLZ_QUALITIES_PACKED) return rlz_decode_in_lanes(file, interleaved, model, payload);
+    if (model == RLZ_QUALITIES_PACKED) return rlz_decode_packed(file, payload);
+    rlz_quality_alphabet alphabet = {0};
     RLZ_TRY(get_alphabet(&payload, &alphabet));
     RLZ_TRY(rlz_column_allocate(&file->qualities, file->base_count));
-    if (model != RLZ_QUALITIES_STATIC)
-        return rlz_code_in_context(file, interleaved, (rlz_quality_model)model, &alphabet, rlz_coder_reading(payload));
-    rlz_rans_table *tables = malloc(alphabet.size * sizeof *tables);
-    rlz_status result = tables ? decode_static(file, &alphabet, payload, tables) : RLZ_NO_MEMORY;
-    free(tables);
-    return result;
+    if (model == RLZ_QUALITIES_STATIC) return rlz_decode_static(file, &alphabet, payload);
+    return rlz_decode_in_context(file, interleaved, model, &alphabet, payload);
 }

@@ -161,8 +161,8 @@ RLZ_ALWAYS_INLINE void remember(const context_model *model, history *past, unsig
 }
 
 /* Steps are often smaller than a weight's last bit, so they are rounded up or down by `noise`. */
-RLZ_ALWAYS_INLINE unsigned code_rank(rlz_coder *stream, const context_model *model, const unsigned *rows,
-                                     unsigned contexts, uint16_t noise, unsigned rank) {
+RLZ_ALWAYS_INLINE unsigned decode_rank(rlz_coder *stream, const context_model *model, const unsigned *rows,
+                                       unsigned contexts, uint16_t noise) {
     unsigned node = model->root;
     while (node < LEAF) {
         unsigned group = model->nodes[node].group;
@@ -171,7 +171,7 @@ RLZ_ALWAYS_INLINE unsigned code_rank(rlz_coder *stream, const context_model *mod
         sums >>= 4;
         do {
             const tree_node *here = &model->nodes[node];
-            unsigned chance = model->chances[sums[here->lane]], bit = rlz_code_with_chance(stream, chance, rank > node);
+            unsigned chance = model->chances[sums[here->lane]], bit = rlz_code_with_chance(stream, chance, 0);
             errors |= model->lane_masks[here->lane] & (uint16_t)(((bit << 16) - chance + 2) >> 2);
             node = here->children[bit];
         } while (node < LEAF && model->nodes[node].group == group);
@@ -184,9 +184,9 @@ RLZ_ALWAYS_INLINE unsigned code_rank(rlz_coder *stream, const context_model *mod
     return node - LEAF;
 }
 
-RLZ_ALWAYS_INLINE rlz_status code_file(rlz_coder stream, const context_model *model,
-                                       const rlz_quality_alphabet *alphabet, const rlz_read_file *file,
-                                       bool interleaved, unsigned contexts) {
+RLZ_ALWAYS_INLINE rlz_status decode_file(rlz_coder stream, const context_model *model,
+                                         const rlz_quality_alphabet *alphabet, const rlz_read_file *file,
+                                         bool interleaved, unsigned contexts) {
     uint32_t noise = 0;
     for (uint32_t index = 0; index < rlz_read_count(file); index++) {
         rlz_span read = rlz_entry_at(file, index)->bases;
@@ -197,10 +197,10 @@ RLZ_ALWAYS_INLINE rlz_status code_file(rlz_coder stream, const context_model *mo
             past.bases = past.bases << 2 | (position + 1 < read.size ? rlz_letter_code(letters[position + 1]) : 0);
             if (contexts > 4) __builtin_prefetch(model->rows + KMER + kmer_row(past.bases));
             noise = noise * 1664525 + 1013904223;
-            unsigned rows[MOST_CONTEXTS], rank = rlz_is_decoding(&stream) ? 0 : alphabet->ranks[qualities[position]];
+            unsigned rows[MOST_CONTEXTS];
             choose_rows(model, &past, marks, position, read.size, interleaved & index, rows);
-            rank = code_rank(&stream, model, rows, contexts, (uint16_t)(noise >> 16), rank);
-            if (rlz_is_decoding(&stream)) qualities[position] = alphabet->symbols[rank];
+            unsigned rank = decode_rank(&stream, model, rows, contexts, (uint16_t)(noise >> 16));
+            qualities[position] = alphabet->symbols[rank];
             remember(model, &past, rank, position);
         }
         if (rlz_coder_ran_out(&stream)) return RLZ_DAMAGE("the qualities end early");
@@ -209,25 +209,23 @@ RLZ_ALWAYS_INLINE rlz_status code_file(rlz_coder stream, const context_model *mo
 }
 
 /* With a constant count, the loops over contexts unroll. */
-RLZ_ALWAYS_INLINE rlz_status code_as(rlz_quality_model kind, rlz_coder stream, const context_model *model,
-                                     const rlz_quality_alphabet *alphabet, const rlz_read_file *file,
-                                     bool interleaved) {
+RLZ_ALWAYS_INLINE rlz_status decode_as(rlz_quality_model kind, rlz_coder stream, const context_model *model,
+                                       const rlz_quality_alphabet *alphabet, const rlz_read_file *file,
+                                       bool interleaved) {
     switch (kind) {
-    case RLZ_QUALITIES_FAST: return code_file(stream, model, alphabet, file, interleaved, 4);
-    case RLZ_QUALITIES_NORMAL: return code_file(stream, model, alphabet, file, interleaved, 5);
-    default: return code_file(stream, model, alphabet, file, interleaved, MOST_CONTEXTS);
+    case RLZ_QUALITIES_TREE_FOUR: return decode_file(stream, model, alphabet, file, interleaved, 4);
+    case RLZ_QUALITIES_TREE_FIVE: return decode_file(stream, model, alphabet, file, interleaved, 5);
+    default: return decode_file(stream, model, alphabet, file, interleaved, MOST_CONTEXTS);
     }
 }
 
-rlz_status rlz_code_in_context(rlz_read_file *file, bool interleaved, rlz_quality_model kind,
-                               const rlz_quality_alphabet *alphabet, rlz_coder stream) {
+rlz_status rlz_decode_in_context(rlz_read_file *file, bool interleaved, rlz_quality_model kind,
+                                 const rlz_quality_alphabet *alphabet, rlz_cursor in) {
     context_model model = {0};
     prepare(&model, alphabet);
     if (!(model.rows = rlz_table_allocate(((size_t)model.group_count * ROWS + 1) * sizeof(lanes))))
         return RLZ_NO_MEMORY;
-    /* The same call twice, so that each direction is compiled without the other's branches. */
-    rlz_status result = rlz_is_decoding(&stream) ? code_as(kind, stream, &model, alphabet, file, interleaved)
-                                                 : code_as(kind, stream, &model, alphabet, file, interleaved);
+    rlz_status result = decode_as(kind, rlz_coder_reading(in), &model, alphabet, file, interleaved);
     free(model.rows);
     return result;
 }

@@ -1,4 +1,4 @@
-"""Qualities: the static model and the context models."""
+"""Qualities: the choice of a model, the static model and the context models."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,6 +10,8 @@ from spec.decoder.conventions import Cursor, require
 from spec.decoder.entropy import RansDecoder, read_model
 from spec.decoder.reads.adaptive import AdaptiveDecoder, rate
 from spec.decoder.reads.fragments import LITERAL, MATCHED, File
+from spec.decoder.reads.lane_qualities import lane_qualities
+from spec.decoder.reads.packed_qualities import packed_qualities
 
 Node = tuple[int, int]
 
@@ -20,17 +22,28 @@ def decode_qualities(part: bytes, file: File, interleaved: bool) -> None:
         require(not part, "a file without qualities must have an empty part")
         return
     source = Cursor(part)
-    model, size = source.byte(), source.byte()
+    model = source.byte()
+    if 5 <= model <= 8:
+        qualities = Cursor(lane_qualities(source, model, file, interleaved))
+    elif model == 4:
+        qualities = Cursor(packed_qualities(source, count))
+    else:
+        qualities = Cursor(ranked_qualities(source, model, file, interleaved, count))
+    for read in file.reads:
+        read.qualities = qualities.take(read.length)
+
+
+def ranked_qualities(source: Cursor, model: int, file: File, interleaved: bool, count: int) -> bytes:
+    size = source.byte()
     require(model <= 3 and 1 <= size <= 94, "the model and the number of qualities must be in range")
     symbols, weights = zip(*[(source.byte(), source.varint()) for _ in range(size)], strict=True)
     require(all(one < other for one, other in pairwise((32, *symbols, 127))), "qualities must rise from 33 to 126")
     require(all(1 <= weight <= 4096 for weight in weights), "a weight must be from 1 to 4096")
     if model == 0:
-        ranks = iter(static_ranks(source.rest(), size, count))
+        ranks = static_ranks(source.rest(), size, count)
     else:
-        ranks = iter(context_ranks(source.rest(), weights, (4, 5, 12)[model - 1], file, interleaved))
-    for read in file.reads:
-        read.qualities = bytes(symbols[next(ranks)] for _ in range(read.length))
+        ranks = context_ranks(source.rest(), weights, (4, 5, 12)[model - 1], file, interleaved)
+    return bytes(symbols[rank] for rank in ranks)
 
 
 def static_ranks(data: bytes, size: int, count: int) -> list[int]:

@@ -117,7 +117,7 @@ def test_qualities_that_wander(levels: int, level: int) -> None:
         qualities = bytes(33 + (value := (value + choose.randrange(-1, 2)) % levels) for _ in range(2000))
         records.append(record(b"r", GENOME[:2000], qualities))
     bits = Packed(b"".join(records), level=level).bits("qualities") / 80_000
-    assert bits < (0.01 if levels == 1 else math.log2(3) + (0.1 if levels == 4 else 0.75))
+    assert bits < (0.01 if levels == 1 else math.log2(3) + {4: 0.1, 40: 0.75, 94: 1}[levels])  # The rest is learning.
 
 
 def test_low_qualities_at_mismatches_are_predicted() -> None:
