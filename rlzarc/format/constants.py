@@ -6,7 +6,8 @@ STRIPED_QUALITIES = 0x4
 NAME_TABLES = 0x10
 RUN_CODECS = 0x20
 OWN_ENDINGS = 0x40
-KNOWN_FEATURES = STRIPED_QUALITIES | NAME_TABLES | RUN_CODECS | OWN_ENDINGS
+LETTERS_FEATURE = 0x1000
+KNOWN_FEATURES = STRIPED_QUALITIES | NAME_TABLES | RUN_CODECS | OWN_ENDINGS | LETTERS_FEATURE
 
 # The first byte of a segment says whether it counts. An append flips it last.
 COMMITTED = 0x89
@@ -32,6 +33,7 @@ ORDER = 11
 CATALOG = 14  # Its frames form no stream, so it is not among the KINDS.
 IDENTITY = 15
 NAME_RANGES = 18
+LETTERS = 22
 
 # Each kind's name, and what its frames count.
 KINDS = {
@@ -39,6 +41,7 @@ KINDS = {
     TEXT: ("text", ("text", "records", "residues")),
     RESIDUES: ("residues", ("residues",)),
     FACTORS: ("factors", ("bases", "literals")),
+    LETTERS: ("letters", ("letters",)),
     POOL: ("pool", ("literals",)),
     EXTERNAL: ("external", ("literals",)),
     NAME_INDEX: ("name index", ("buckets",)),

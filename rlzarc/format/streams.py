@@ -61,6 +61,7 @@ class Stream:
     residues: Axis
     bases: Axis
     literals: Axis
+    letters: Axis
     buckets: Axis
     ranges: Axis
     blocks: Axis

@@ -13,8 +13,8 @@ import numpy
 
 from rlzarc._native.kernels import copy_bases
 from rlzarc.errors import InputError
-from rlzarc.format.bundles import build_bundle, build_table, read_bundle
-from rlzarc.format.constants import MEMBERS, ORDER, RESIDUES, TEXT
+from rlzarc.format.bundles import build_bundle, build_table, read_bundle, read_table
+from rlzarc.format.constants import LETTERS, LETTERS_FEATURE, MEMBERS, ORDER, RESIDUES, TEXT
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.repack import add_members
@@ -101,17 +101,18 @@ def _move_part(part: Part, new: ExternalReference, writer: PartWriter, workers: 
 
 def _copy_upper_layers(part: Part, moved: int, writer: PartWriter, settings: Settings) -> None:
     """Takes over the members of a part whose bases now lie `moved` places further on."""
-    for kind in (RESIDUES, TEXT, MEMBERS, ORDER):
+    features = LETTERS_FEATURE if part.letters.count else 0
+    for kind in (LETTERS, RESIDUES, TEXT, MEMBERS, ORDER):
         stream = part.streams[kind]
         for number in range(len(stream)):
             payload = stream.payload(number)
             if kind == RESIDUES:
-                frame, (_, *streams) = part.residues.frame(number), read_bundle(payload, 6)
-                place = build_table([frame.base_start + moved, frame.base_count])
+                frame, (table, *streams) = part.residues.frame(number), read_bundle(payload, 6)
+                place = build_table([frame.base_start + moved, *read_table(table)[1:]])
                 payload = build_bundle([place, *streams], settings.level.zstd)
             elif kind == TEXT:
                 part.text.layout(number)  # A fault is then reported as the archive's.
-            writer.add_frame(kind, stream.counts(number), payload)
+            writer.add_frame(kind, stream.counts(number), payload, features)
 
 
 def _paths(part: Part, first: int) -> Iterator[tuple[Numbers, int, int]]:

@@ -31,7 +31,12 @@ def fill_rows(
             flat[target : target + high - low] = record.residues(low, high)
         elif low < high:
             for frame, first, last in record.part.residues.shares(record.start + low, record.start + high):
-                jobs.setdefault((record.part, frame.number), []).extend((first, last, target))
+                if frame.letter_start is None:
+                    jobs.setdefault((record.part, frame.number), []).extend((first, last, target))
+                else:
+                    flat[target : target + last - first] = record.part.residues.read(
+                        frame.start + first, frame.start + last
+                    )
                 target += last - first
     for (part, number), listed in jobs.items():
         frame = part.residues.frame(number)

@@ -67,5 +67,6 @@ def structure_faults(store: Store) -> Iterator[str]:
                 IndexFrame(part, number)
             check_ranges(part)
             check_depths(part.bases)
+            part.letters.check_depths()
     except DamagedArchiveError as error:
         yield error.args[0]

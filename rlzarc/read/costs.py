@@ -7,6 +7,7 @@ import numpy
 from rlzarc.format.constants import (
     FACTORS,
     KINDS,
+    LETTERS,
     POOL,
     READ_BASES,
     READ_NAMES,
@@ -49,12 +50,13 @@ class _PartCosts:
 
     def of_text(self, member: Member) -> dict[int, float]:
         part, span = self._part, range(member.stored.text_start, member.stored.text_start + member.size)
-        text, residues = part.streams[TEXT], part.streams[RESIDUES]
-        costs = {POOL: 0.0, FACTORS: 0.0, RESIDUES: 0.0, TEXT: _bytes_between(text, text.text, span)}
+        text, residues, stored = part.streams[TEXT], part.streams[RESIDUES], part.streams[LETTERS]
+        costs = {POOL: 0.0, FACTORS: 0.0, LETTERS: 0.0, RESIDUES: 0.0, TEXT: _bytes_between(text, text.text, span)}
         for letters in part.text.residues_between(span.start, span.stop):
             costs[RESIDUES] += _bytes_between(residues, residues.residues, letters)
             for frame, low, high in part.residues.shares(letters.start, letters.stop):
                 self._add_bases(costs, frame.bases(low, high))
+                costs[LETTERS] += _bytes_between(stored, stored.letters, frame.letters(low, high))
         return costs
 
     def _add_bases(self, costs: dict[int, float], bases: range) -> None:

@@ -8,7 +8,7 @@ from rlzarc.format.constants import KINDS, POOL, VERSION
 from rlzarc.read.depths import measure_depths
 from rlzarc.read.store import Store
 
-_BASE_KINDS = constants.RESIDUES, constants.FACTORS, constants.POOL, constants.READ_BASES
+_BASE_KINDS = constants.RESIDUES, constants.LETTERS, constants.FACTORS, constants.POOL, constants.READ_BASES
 
 
 def info(store: Store) -> dict[str, Any]:

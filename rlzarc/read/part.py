@@ -9,6 +9,7 @@ from rlzarc.format.constants import (
     EXTERNAL,
     FACTORS,
     KINDS,
+    LETTERS,
     MEMBERS,
     NAME_INDEX,
     NAME_RANGES,
@@ -24,6 +25,7 @@ from rlzarc.format.streams import Stream
 from rlzarc.io.sources import Source
 from rlzarc.read.bases import Bases, Finder
 from rlzarc.read.layout import Text
+from rlzarc.read.letters import Letters
 from rlzarc.read.members import Members
 from rlzarc.read.memory import Memory
 from rlzarc.read.residues import Residues
@@ -45,7 +47,8 @@ class Part:
         self.number, self.cache = number, memory.cache
         streams = self.streams = {kind: Stream(source, kind) for kind in KINDS}
         self.bases = Bases(number, streams, memory, find_reference)
-        self.residues = Residues(number, streams[RESIDUES], self.bases, self.cache)
+        self.letters = Letters(number, streams[LETTERS], memory)
+        self.residues = Residues(number, streams[RESIDUES], self.bases, self.letters, self.cache)
         self.text = Text(number, streams[TEXT], self.residues, self.cache)
         self.members = Members(number, streams[MEMBERS], first_member, self.cache)
         self.name_scopes: list[NameScope] = []

@@ -11,23 +11,25 @@ from rlzarc.format.bundles import read_bundle, read_table
 from rlzarc.format.streams import Stream
 from rlzarc.read.bases import Bases
 from rlzarc.read.cache import Cache
+from rlzarc.read.letters import Letters
 
 # A request for so many residues is taken as one of a series.
 IN_ORDER = 1 << 17
 
 
 class ResidueFrame:
-    """`start` is its first residue in the part."""
+    """`start` is its first residue in the part. With a `letter_start`, its verbatim residues are the part's letters."""
 
-    __slots__ = ("base_count", "base_start", "count", "exceptions", "memory", "number", "start")
+    __slots__ = ("base_count", "base_start", "count", "exceptions", "letter_start", "memory", "number", "start")
 
     def __init__(self, payload: bytes, number: int, start: int, count: int) -> None:
         table, *runs, verbatim = read_bundle(payload, 6)
-        if len(table) != 16:
+        if len(table) != 16 and (len(table) != 24 or verbatim):
             raise DamagedArchiveError("its table does not have two numbers")
         self.number, self.start, self.count = number, start, count
-        self.base_start, self.base_count = read_table(table)
-        self.exceptions = Exceptions(runs, verbatim, count, self.base_count)
+        self.base_start, self.base_count, *letter_start = read_table(table)
+        self.letter_start = letter_start[0] if letter_start else None
+        self.exceptions = Exceptions(runs, None if letter_start else verbatim, count, self.base_count)
         self.memory = self.exceptions.memory
         if self.base_start + self.base_count >> 63:
             raise DamagedArchiveError("its first base is past the limit")
@@ -37,11 +39,17 @@ class ResidueFrame:
         first, count = self.exceptions.base_range(low, high)
         return range(self.base_start + first, self.base_start + first + count)
 
+    def letters(self, low: int, high: int) -> range:
+        if self.letter_start is None:
+            return range(0)
+        first, last = self.exceptions.verbatim_range(low, high)
+        return range(self.letter_start + first, self.letter_start + last)
+
 
 class Residues:
-    def __init__(self, part: int, stream: Stream, bases: Bases, cache: Cache) -> None:
+    def __init__(self, part: int, stream: Stream, bases: Bases, letters: Letters, cache: Cache) -> None:
         self._stream, self._bases, self._cache, self._key = stream, bases, cache, f"{part} residues"
-        self._bounds = stream.residues.bounds
+        self._letters, self._bounds = letters, stream.residues.bounds
 
     @property
     def count(self) -> int:
@@ -70,7 +78,11 @@ class Residues:
         frame = self._cache.get(self._key, self._load, after - 1)
         low, high = start - frame.start, end - frame.start
         first, count = frame.exceptions.base_range(low, high)
-        return frame.exceptions.paint(low, high, self._bases.read(frame.base_start + first, count, in_order))
+        packed = self._bases.read(frame.base_start + first, count, in_order)
+        if frame.letter_start is None:
+            return frame.exceptions.paint(low, high, packed)
+        letters = frame.letters(low, high)
+        return frame.exceptions.paint(low, high, packed, self._letters.read(letters.start, letters.stop, in_order))
 
     def unlisted_bases(self) -> Iterator[range]:
         """The bases of no residue: a given reference, and what was grown from reads."""

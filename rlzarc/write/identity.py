@@ -3,7 +3,7 @@
 from construct import VarInt
 
 from rlzarc._native.kernels import Exceptions, ScannedPiece
-from rlzarc.format.constants import EXTERNAL, FACTORS, IDENTITY, POOL, RESIDUES
+from rlzarc.format.constants import EXTERNAL, FACTORS, IDENTITY, LETTERS, POOL, RESIDUES
 from rlzarc.format.identity import Digest, build_identity, literals_of
 from rlzarc.format.writer import SegmentWriter
 
@@ -23,7 +23,7 @@ class IdentityWriter:
     def add(self, piece: ScannedPiece) -> None:
         segment, size = self._segment, piece.residue_count
         is_collection = segment.total(FACTORS) > _COPIES_TO_A_LITERAL * segment.total(POOL) + _TRIAL_BASES
-        if is_collection or segment.total(EXTERNAL):
+        if is_collection or segment.total(EXTERNAL) or segment.total(LETTERS) > segment.total(FACTORS):
             self._digest = None
         if not self._digest or not size:
             return

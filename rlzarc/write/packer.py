@@ -111,6 +111,7 @@ class Packer:
             part.bases = exact = self._options.parser.new_writer(segment, self._workers, self._options.settings)
         if earlier:
             replay(earlier, part.bases, self._options.settings)
+            part.letters.follow(earlier.letters)
         elif self._external:
             part.add_external_reference(self._external)
         if self._options.reference and not self._external:

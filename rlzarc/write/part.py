@@ -17,6 +17,7 @@ from rlzarc.format.constants import (
     FACTORS,
     FIRST_MATE,
     INDEX_READ,
+    LETTERS,
     MEMBER_READS,
     MEMBER_TEXT,
     MEMBER_UTF16,
@@ -39,6 +40,7 @@ from rlzarc.read.external import ExternalReference
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
 from rlzarc.write.identity import IdentityWriter
+from rlzarc.write.letters import LetterWriter
 from rlzarc.write.members import MemberWriter
 from rlzarc.write.reads.backbone import Backbone
 from rlzarc.write.reads.indexes import IndexEncoder, new_spool
@@ -88,7 +90,8 @@ class PartWriter:
         self.segment, self._workers, self._settings = segment, workers, settings
         self._read_reference: Backbone | None = None
         self.bases = BaseWriter(segment, workers, settings)
-        self._residues = ResidueWriter(segment, workers, settings.level)
+        self.letters = LetterWriter(segment, workers, settings)
+        self._residues = ResidueWriter(segment, workers, settings.level, self.letters)
         self._text = TextWriter(segment, workers, settings.level.zstd)
         self._identity = IdentityWriter(segment)
         self._members = MemberWriter(segment, settings.level.zstd)
@@ -163,11 +166,11 @@ class PartWriter:
         self._waiting.append((member, source.name))
         return member
 
-    def add_frame(self, kind: int, counts: Sequence[int], payload: bytes) -> None:
+    def add_frame(self, kind: int, counts: Sequence[int], payload: bytes, features: int) -> None:
         """Takes over a frame of the layers above the bases, as another part has it."""
         if kind == TEXT:
             self._text.note_names(read_bundle(payload, 4))
-        self.segment.add(kind, counts, payload)
+        self.segment.add(kind, counts, Coded(payload, features))
 
     def drain(self) -> None:
         while self._waiting:
@@ -190,6 +193,7 @@ class PartWriter:
         member.records += piece.records
         self._text.add(piece)
         self._identity.add(piece)
+        self.letters.give_way(self.bases.length)
         self._residues.add(piece, self.bases.length)
         self.bases.add(piece.packed, piece.base_count, piece.wildcards)
         if self._bulk_frames() >= self._checkpoint + _CHECKPOINT_FRAMES:
@@ -208,10 +212,15 @@ class PartWriter:
         warnings.warn(message, RlzarcWarning, stacklevel=2)
 
     def _bulk_frames(self) -> int:
-        return self.segment.stream_length(FACTORS) + self.segment.stream_length(POOL)
+        return (
+            self.segment.stream_length(FACTORS)
+            + self.segment.stream_length(POOL)
+            + self.segment.stream_length(LETTERS) // 8
+        )
 
     def flush(self) -> None:
         self.bases.frames.flush()
+        self.letters.flush()
         self._flush_upper_layers()
 
     def _flush_upper_layers(self) -> None:

@@ -26,19 +26,19 @@ class Level(NamedTuple):
     depth: int
     block_factors: int
     zstd: int
-    verbatim_bytes: int  # Of protein in one frame: more finds more repeats, and slows a fetch.
+    letter_sparsity: int  # As `sparsity`, for protein.
 
 
 LEVELS = {
-    1: Level(20, 6, 1, 2, 0, 32, 2, 8, 128, 1, 1 << 20),
-    2: Level(18, 5, 1, 2, 0, 48, 4, 8, 128, 3, 1 << 21),
-    3: Level(18, 5, 2, 3, 0, 48, 4, 8, 128, 3, 1 << 22),
-    4: Level(18, 4, 1, 3, 0, 64, 8, 8, 128, 6, 1 << 22),
-    5: Level(16, 4, 2, 3, 0, 96, 8, 8, 128, 6, 1 << 22),
-    6: Level(16, 4, 3, 3, 0, 112, 8, 8, 128, 9, 1 << 22),
-    7: Level(16, 3, 4, 8, 2, 400, 12, 12, 128, 12, 1 << 23),
-    8: Level(15, 2, 6, 12, 4, 1600, 16, 16, 192, 15, 1 << 24),
-    9: Level(14, 1, 8, 32, 12, 16000, 32, 24, 256, 19, 1 << 24),
+    1: Level(20, 6, 1, 2, 0, 32, 2, 8, 128, 1, 3),
+    2: Level(18, 5, 1, 2, 0, 48, 4, 8, 128, 3, 3),
+    3: Level(18, 5, 2, 3, 0, 48, 4, 8, 128, 3, 2),
+    4: Level(18, 4, 1, 3, 0, 64, 8, 8, 128, 6, 2),
+    5: Level(16, 4, 2, 3, 0, 96, 8, 8, 128, 6, 2),
+    6: Level(16, 4, 3, 3, 0, 112, 8, 8, 128, 9, 1),
+    7: Level(16, 3, 4, 8, 2, 400, 12, 12, 128, 12, 1),
+    8: Level(15, 2, 6, 12, 4, 1600, 16, 16, 192, 15, 0),
+    9: Level(14, 1, 8, 32, 12, 16000, 32, 24, 256, 19, 0),
 }
 
 
@@ -54,10 +54,12 @@ class Settings:
         self.memory = parse_size(memory) if isinstance(memory, str) else memory or default_memory()
         if self.memory < SMALLEST_MEMORY:
             raise InputError(f"packing needs at least {SMALLEST_MEMORY >> 20}M of memory")
-        self.level = LEVELS[level]._replace(verbatim_bytes=min(LEVELS[level].verbatim_bytes, self.memory // 128))
+        self.level = LEVELS[level]
         spare = self.memory - _FIXED_MEMORY
         self.archive_memory = self.memory // 4  # For reading an archive that is being added to or packed again.
+        self.letter_memory = spare // 2
         self.read_memory = spare // 2
         self.table_bits = (spare * 2 // 5 // 64).bit_length() - 1
         # A base takes a quarter of a byte, its depth a 64th, and the history grows by quarters.
         self.window = min((spare - (64 << self.table_bits)) * 3, _LARGEST_WINDOW)
+        self.most_bases_beside_letters = self.window // 8

@@ -8,6 +8,7 @@ from spec.decoder.conventions import Cursor, require
 from spec.decoder.external import external_literals
 from spec.decoder.factors import Bases, decode_factors
 from spec.decoder.identity import IDENTITY, check_identity
+from spec.decoder.letters import decode_letters
 from spec.decoder.members import Member, decode_members, rearrange
 from spec.decoder.name_index import check_name_index, check_name_ranges
 from spec.decoder.pool import decode_pool
@@ -47,7 +48,8 @@ def decode_part(part: Part, references: Sequence[bytes], names: dict[int, list[b
     for frame in part.stream(Kind.FACTORS):
         decode_factors(frame, pool, growing)
     bases = bytes(growing.codes)
-    letters = b"".join(decode_residues(frame, bases) for frame in part.stream(Kind.RESIDUES))
+    verbatim = decode_letters(part.stream(Kind.LETTERS))
+    letters = b"".join(decode_residues(frame, bases, verbatim) for frame in part.stream(Kind.RESIDUES))
     check_identity([frame for segment in part.segments for frame in segment.stream(IDENTITY)], letters)
     residues = Cursor(letters)
     texts = []

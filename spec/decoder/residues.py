@@ -7,12 +7,15 @@ from spec.decoder.container import Frame
 from spec.decoder.conventions import Cursor, require
 
 
-def decode_residues(frame: Frame, bases: bytes) -> bytes:
+def decode_residues(frame: Frame, bases: bytes, part_letters: bytes) -> bytes:
     (count,) = frame.counts
     require(count < 2**32, "the residues of a frame must keep to their limit")
     extent, inserts, covers, lower_case, uracil, verbatim = read_bundle(frame.payload, 6)
-    require(len(extent) == 16, "the table of a residue frame must have two numbers")
-    first, base_count = read_table(extent)
+    require(
+        len(extent) == 16 or (len(extent) == 24 and not verbatim),
+        "the table of a residue frame must have two numbers, or three and no verbatim residues",
+    )
+    first, base_count, *first_letter = read_table(extent)
     require(first + base_count <= len(bases), "the bases of a residue frame must exist")
 
     letters = bytearray(b"ACGT"[base] for base in bases[first : first + base_count])
@@ -26,6 +29,8 @@ def decode_residues(frame: Frame, bases: bytes) -> bytes:
 
     insertions = list(runs(inserts, base_count, has_symbols=True, takes_bases=False))
     require(base_count + sum(length for _, length, _ in insertions) == count, "residues must have their frame's count")
+    if first_letter:
+        verbatim = part_letters[first_letter[0] :][: sum(length for _, length, symbol in insertions if not symbol)]
     residues, done, spare = bytearray(), 0, Cursor(verbatim)
     for start, length, symbol in insertions:
         residues += letters[done:start] + (bytes([symbol]) * length if symbol else spare.take(length))

@@ -40,7 +40,10 @@ cdef extern from "text/residues.h" nogil:
     size_t rlz_residues_keep_bases(uint8_t *residues, size_t count)
     rlz_status rlz_residues_split(uint8_t *residues, size_t count, rlz_split_residues *out)
     ctypedef struct rlz_exceptions:
-        pass
+        const uint8_t *verbatim
+        uint64_t verbatim_start, verbatim_count
+    rlz_status rlz_exceptions_open_runs(rlz_exceptions *out, const rlz_cursor *streams, uint64_t residue_count, uint64_t base_count)
+    uint64_t rlz_exceptions_verbatim_before(const rlz_exceptions *frame, uint64_t residue)
     rlz_status rlz_exceptions_open(rlz_exceptions *out, const rlz_cursor *streams, rlz_cursor verbatim, uint64_t residue_count,
                            uint64_t base_count)
     void rlz_exceptions_close(rlz_exceptions *frame)
@@ -159,8 +162,11 @@ cdef class Exceptions:
         for kind in range(RLZ_RUN_KINDS):
             cursors[kind] = cursor_of(runs[kind])
         self.streams, self.residue_count = (*runs, verbatim), residue_count
-        check(rlz_exceptions_open(&self.frame, cursors, cursor_of(verbatim), residue_count, base_count))
-        self.memory = len(verbatim) + 2 * sum(map(len, runs))
+        if verbatim is None:
+            check(rlz_exceptions_open_runs(&self.frame, cursors, residue_count, base_count))
+        else:
+            check(rlz_exceptions_open(&self.frame, cursors, cursor_of(verbatim), residue_count, base_count))
+        self.memory = len(verbatim or b"") + 2 * sum(map(len, runs))
 
     def __dealloc__(self):
         rlz_exceptions_close(&self.frame)
@@ -171,14 +177,23 @@ cdef class Exceptions:
         cdef uint64_t first = rlz_exceptions_bases_before(&self.frame, start)
         return first, rlz_exceptions_bases_before(&self.frame, end) - first
 
-    def paint(self, uint64_t start, uint64_t end, bytes packed):
+    cpdef tuple verbatim_range(self, uint64_t start, uint64_t end):
+        return rlz_exceptions_verbatim_before(&self.frame, start), rlz_exceptions_verbatim_before(&self.frame, end)
+
+    def paint(self, uint64_t start, uint64_t end, bytes packed, bytes verbatim=b""):
+        cdef rlz_exceptions frame = self.frame
+        if frame.verbatim == NULL:
+            frame.verbatim_start, verbatim_end = self.verbatim_range(start, end)
+            if len(verbatim) != verbatim_end - frame.verbatim_start:
+                raise ValueError("the verbatim residues do not fit the range")
+            frame.verbatim = verbatim
         if <size_t> len(packed) < rlz_packed_size(self.base_range(start, end)[1]):
             raise ValueError("the bases do not fit the range")
         cdef bytes residues = blank_bytes(end - start)
         cdef uint8_t *given = packed
         cdef uint8_t *out = inside(residues)
         with nogil:
-            rlz_exceptions_paint(&self.frame, start, end, given, out)
+            rlz_exceptions_paint(&frame, start, end, given, out)
         return residues
 
     def fill(self, BaseSource bases not None, uint64_t base_start, const uint64_t[::1] jobs, uint8_t[::1] out):
@@ -186,6 +201,8 @@ cdef class Exceptions:
         cdef size_t longest = 0
         cdef uint64_t start, end, first
         cdef rlz_status code = RLZ_OK
+        if self.frame.verbatim == NULL:
+            raise ValueError("the frame lacks its verbatim residues")
         for job in range(0, jobs.shape[0] - 2, 3):
             start, end = jobs[job], jobs[job + 1]
             if not start < end <= self.residue_count or not jobs[job + 2] < jobs[job + 2] + end - start <= <size_t> out.shape[0]:

@@ -46,24 +46,31 @@ static rlz_status mark_runs(run_reader *reader, uint64_t base_count, rlz_buffer 
     }
 }
 
-rlz_status rlz_exceptions_open(rlz_exceptions *out, const rlz_cursor streams[RLZ_RUN_KINDS], rlz_cursor verbatim,
-                               uint64_t residue_count, uint64_t base_count) {
-    *out = (rlz_exceptions){.verbatim = verbatim.next};
+#define UNMATCHED_INSERTS RLZ_DAMAGE("the inserts do not match the counts of residues and of verbatim bytes")
+
+rlz_status rlz_exceptions_open_runs(rlz_exceptions *out, const rlz_cursor streams[RLZ_RUN_KINDS],
+                                    uint64_t residue_count, uint64_t base_count) {
+    *out = (rlz_exceptions){0};
     if (residue_count > UINT32_MAX || base_count > residue_count)
         return RLZ_DAMAGE("the count of residues or of bases is invalid");
-    uint8_t invalid = 0;
-    for (const uint8_t *symbol = verbatim.next; symbol != verbatim.end; symbol++) invalid |= !is_visible(*symbol);
-    if (invalid) return RLZ_DAMAGE("a verbatim residue is not a visible character");
-
     for (unsigned kind = 0; kind < RLZ_RUN_KINDS; kind++) {
         run_reader reader = {.in = out->streams[kind] = streams[kind], .kind = kind};
         if (rlz_cursor_left(&reader.in) > UINT32_MAX) return RLZ_DAMAGE("a list of runs is too large");
         RLZ_TRY(mark_runs(&reader, base_count, &out->marks[kind]));
-        if (kind == RLZ_RUNS_INSERT &&
-            (reader.inserted != residue_count - base_count || reader.verbatim != rlz_cursor_left(&verbatim)))
-            return RLZ_DAMAGE("the inserts do not match the counts of residues and of verbatim bytes");
+        if (kind == RLZ_RUNS_INSERT && reader.inserted != residue_count - base_count) return UNMATCHED_INSERTS;
+        out->verbatim_count += reader.verbatim;
     }
     return RLZ_OK;
+}
+
+rlz_status rlz_exceptions_open(rlz_exceptions *out, const rlz_cursor streams[RLZ_RUN_KINDS], rlz_cursor verbatim,
+                               uint64_t residue_count, uint64_t base_count) {
+    RLZ_TRY(rlz_exceptions_open_runs(out, streams, residue_count, base_count));
+    out->verbatim = verbatim.next;
+    uint8_t invalid = 0;
+    for (const uint8_t *symbol = verbatim.next; symbol != verbatim.end; symbol++) invalid |= !is_visible(*symbol);
+    if (invalid) return RLZ_DAMAGE("a verbatim residue is not a visible character");
+    return out->verbatim_count == rlz_cursor_left(&verbatim) ? RLZ_OK : UNMATCHED_INSERTS;
 }
 
 void rlz_exceptions_close(rlz_exceptions *frame) {
@@ -88,6 +95,14 @@ uint64_t rlz_exceptions_bases_before(const rlz_exceptions *frame, uint64_t resid
     run insert;
     if (!find_run(frame, RLZ_RUNS_INSERT, residue, &reader, &insert)) return residue - reader.inserted;
     return reader.bases - (insert.start - RLZ_MIN(insert.start, residue));
+}
+
+uint64_t rlz_exceptions_verbatim_before(const rlz_exceptions *frame, uint64_t residue) {
+    run_reader reader;
+    run insert;
+    if (!find_run(frame, RLZ_RUNS_INSERT, residue, &reader, &insert) || insert.symbol != RLZ_VERBATIM_SYMBOL)
+        return reader.verbatim;
+    return reader.verbatim - (insert.end - RLZ_MAX(insert.start, residue));
 }
 
 #define LETTER(byte, index) ((uint32_t)(0x54474341 >> 8 * ((byte) >> 2 * (index)&3) & 255) << 8 * (index))
@@ -161,7 +176,8 @@ void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t 
         memmove(out, letters, bases);
         letters += bases;
         if (insert.symbol == RLZ_VERBATIM_SYMBOL)
-            memcpy(out + bases, frame->verbatim + reader.verbatim - (insert.end - from), size);
+            memcpy(out + bases, frame->verbatim + (reader.verbatim - (insert.end - from) - frame->verbatim_start),
+                   size);
         else
             memset(out + bases, insert.symbol, size);
         out += bases + size;

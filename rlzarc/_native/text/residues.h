@@ -38,10 +38,15 @@ typedef struct {
     rlz_cursor streams[RLZ_RUN_KINDS];
     rlz_buffer marks[RLZ_RUN_KINDS];
     const uint8_t *verbatim;
+    uint64_t verbatim_start, verbatim_count; /* Which of them `verbatim` points to, and how many there are in all. */
 } rlz_exceptions;
 
 rlz_status rlz_exceptions_open(rlz_exceptions *out, const rlz_cursor streams[RLZ_RUN_KINDS], rlz_cursor verbatim,
                                uint64_t residue_count, uint64_t base_count);
+/* For a frame whose verbatim residues lie elsewhere. The caller points a copy at those that it is to paint. */
+rlz_status rlz_exceptions_open_runs(rlz_exceptions *out, const rlz_cursor streams[RLZ_RUN_KINDS],
+                                    uint64_t residue_count, uint64_t base_count);
+uint64_t rlz_exceptions_verbatim_before(const rlz_exceptions *frame, uint64_t residue);
 void rlz_exceptions_close(rlz_exceptions *frame);
 uint64_t rlz_exceptions_bases_before(const rlz_exceptions *frame, uint64_t residue);
 
