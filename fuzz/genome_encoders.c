@@ -83,8 +83,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *options, size_t size) {
     rlz_scanned_text scanned = {0};
     rlz_split_residues split = {0};
     stored_bases stored = {0};
-    MUST(rlz_scan_text(original, size, RLZ_MIN(lines / 8u, size), lines & 1, lines & 2 ? '\r' : '\n', residues,
-                       &scanned));
+    MUST(rlz_scan_text(rlz_cursor_over(NULL, 0), original, size, RLZ_MIN(lines / 8u, size), lines & 1,
+                       lines & 2 ? '\r' : '\n', residues, &scanned));
     if (lines & 4) rlz_residues_keep_bases(memcpy(scratch(size + 16), residues, size), scanned.residue_count);
     MUST(rlz_residues_split(residues, scanned.residue_count, &split));
     store_bases(&split, options, &stored);

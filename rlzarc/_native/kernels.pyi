@@ -23,7 +23,9 @@ class ScannedPiece:
     verbatim: bytes
     packed: bytes
     wildcards: bytes
-    def __init__(self, text: _Bytes, raw_size: int, mid_line: bool, line_end: int, bases_only: bool) -> None: ...
+    def __init__(
+        self, text: _Bytes, raw_size: int, mid_line: bool, line_end: int, bases_only: bool, first_line: bytes = b""
+    ) -> None: ...
 
 class Layout:
     streams: tuple[bytes, bytes, bytes, bytes]

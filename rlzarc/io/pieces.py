@@ -16,15 +16,14 @@ _HEADER_START = {
 
 
 class Piece(NamedTuple):
-    front: bytes  # The start of the first line, if that came with the block before. The scanning thread joins them.
+    first_line: bytes  # If it began in the block before. Only this is joined, so that no block is copied.
     rest: memoryview
     raw_size: int  # So much at the front is not FASTA: a preamble, or the rest of a long comment or header.
     mid_line: bool
     line_end: int
 
     def scan(self, bases_only: bool = False) -> ScannedPiece:
-        text = self.front + self.rest if self.front else self.rest
-        return ScannedPiece(text, self.raw_size, self.mid_line, self.line_end, bases_only)
+        return ScannedPiece(self.rest, self.raw_size, self.mid_line, self.line_end, bases_only, self.first_line)
 
 
 def is_wide_text(front: bytes) -> bool:
@@ -47,7 +46,8 @@ def cut_pieces(read: Callable[[int], bytes], *, all_raw: bool = False) -> Iterat
             header = None if all_raw or b">" not in text else _HEADER_START[line_end].search(text, raw_size, end)
             in_records = header is not None
             raw_size = header.end() - 1 if header else end
-        yield Piece(front, memoryview(text)[:end], raw_size, mid_line and not raw_size, line_end)
+        start = text.find(line_end) + 1 if front else 0
+        yield Piece(front + text[:start], memoryview(text)[start:end], raw_size, mid_line and not raw_size, line_end)
 
         starts_comment = not mid_line and text.startswith(b";")
         mid_line = text[end - 1] != line_end

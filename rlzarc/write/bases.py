@@ -81,7 +81,9 @@ class FactorWriter:
     def _flush_factors(self) -> None:
         if self._bases:
             start = self._segment.total(FACTORS)
-            payload = self._workers.submit(encode_factors, self._factors, start, self._block_factors)
+            # Every fetch ends in new sequence, and decodes a whole block there.
+            block_factors = self._block_factors // (2 if self._literals > self._bases // 4 else 1)
+            payload = self._workers.submit(encode_factors, self._factors, start, block_factors)
             self._segment.add(FACTORS, [self._bases, self._literals], payload)
             self._factors, self._bases, self._literals = bytearray(), 0, 0
 

@@ -72,11 +72,20 @@ static void end_block(frame_encoder *encoder) {
     encoder->model = (rlz_factor_model){0};
 }
 
+static bool goes_on(const rlz_factor *copy, const rlz_factor *next, int64_t position) {
+    uint64_t length = (uint64_t)copy->length + next->length;
+    return !next->change && next->source == copy->source + copy->length && copy->is_copy && next->is_copy &&
+           length <= RLZ_MAXIMUM_FRAME_BASES && rlz_source_is_earlier(copy->source, length, position);
+}
+
 static rlz_status list_factors(frame_encoder *encoder, const rlz_factor *factors, size_t count, int64_t position,
                                unsigned block_factors) {
     const rlz_factor_model *model = &encoder->model;
     int64_t frame_start = position, span_start = position;
-    for (const rlz_factor *next = factors; next < factors + count; position += next++->length) {
+    rlz_factor joined, *next = &joined;
+    for (const rlz_factor *given = factors, *last = factors + count; given < last; position += next->length) {
+        /* A copy that only the end of a chunk has cut is made whole again. */
+        for (joined = *given++; given < last && goes_on(next, given, position); given++) next->length += given->length;
         if (!next->length || next->change > 3 || position + next->length - frame_start > RLZ_MAXIMUM_FRAME_BASES)
             return RLZ_BAD_ARGUMENT;
         if (encoder->block.factors >= 2 * block_factors) end_block(encoder);

@@ -8,7 +8,8 @@
 #define CAREFUL_STEP 12     /* While a track may overtake the literals. */
 #define RESCUE_DISTANCE 512 /* So far into literals, the diagonal before them is still tried. */
 #define SHORT_WILDCARD 24
-#define ADVANCE 8192 /* The work of so many bases may be spent ahead. */
+#define ADVANCE 8192            /* The work of so many bases may be spent ahead. */
+#define INTERSPERSED_REPEAT 512 /* So soon after literals, a copy is seldom from a relative. */
 #define INDEL_WINDOW 16
 
 static void add_milestone(rlz_parser *parse, rlz_track *leader) {
@@ -77,7 +78,8 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader) {
         rlz_propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
     bool can_afford = rlz_can_afford_search(parse);
     if (can_afford) rlz_seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
-    if (stop - leader->last_mismatch > RLZ_VARIANT_FLANK) rlz_seek_variant(parse, leader, stop, can_afford);
+    if (stop - leader->last_mismatch > RLZ_VARIANT_FLANK && stop - parse->last_literal > INTERSPERSED_REPEAT)
+        rlz_seek_variant(parse, leader, stop, can_afford);
     leader->cost += rlz_mismatch_cost(stop - leader->last_mismatch - 1);
     leader->last_mismatch = stop;
     leader->known = parse->position = stop + 1;
@@ -111,7 +113,7 @@ static void follow_literals(rlz_parser *parse) {
     int64_t step = parse->track_count ? CAREFUL_STEP : is_recent ? LITERAL_STEP / 2 : LITERAL_STEP;
     parse->position = RLZ_MIN(RLZ_MIN(position + step, wildcard), parse->trace->end);
     literals->cost += RLZ_LITERAL_COST * (int32_t)(parse->position - position);
-    literals->known = parse->position;
+    literals->known = parse->last_literal = parse->position;
 }
 
 static rlz_track *cheapest_track(rlz_parser *parse) {
@@ -161,8 +163,7 @@ RLZ_MULTIVERSIONED static rlz_status find_path(rlz_parser *parse, rlz_buffer *st
 rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rlz_parsed_chunk *out) {
     int64_t start = out->trace.start, end = out->trace.end;
     if (start < past->parsed || end <= start || end > past->length || end - start > RLZ_MAXIMUM_CHUNK ||
-        (start != past->parsed && start % RLZ_GRANULE) || policy->depth > RLZ_MAXIMUM_DEPTH ||
-        policy->indel_size > RLZ_GRANULE)
+        (start != past->parsed && start % RLZ_GRANULE) || policy->depth > RLZ_MAXIMUM_DEPTH || policy->indel_size > 32)
         return RLZ_BAD_ARGUMENT;
     rlz_parser parse = {.past = past, .policy = policy, .trace = &out->trace, .position = start, .seeded = start};
     parse.effort = policy->effort;

@@ -43,9 +43,8 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position) {
 
 static inline void propose_bucket(rlz_parser *parse, const rlz_seed_table *table, rlz_kmer_seed wanted) {
     const uint64_t *bucket = rlz_seed_bucket(table, wanted.hash);
-    uint64_t check = rlz_seed_check(wanted.hash);
-    for (unsigned slot = 0; slot < RLZ_SEED_BUCKET_SIZE && bucket[slot]; slot++) {
-        if ((bucket[slot] & ~RLZ_PLACE_MASK) != check) continue;
+    for (unsigned slots = (uint8_t)rlz_seed_slots(bucket, rlz_seed_check(wanted.hash)); slots; slots &= slots - 1) {
+        unsigned slot = (unsigned)__builtin_ctz(slots);
         int64_t position = (int64_t)(wanted.place / 2), seen = (int64_t)(bucket[slot] & RLZ_PLACE_MASK) / 2;
         bool reversed = (bucket[slot] ^ wanted.place) & 1;
         rlz_propose_track(parse, (reversed ? ~(seen + parse->policy->seeds.length - 1) : seen) - position, position);
@@ -99,7 +98,7 @@ RLZ_MULTIVERSIONED void rlz_propose_sought(rlz_parser *parse) {
 /* Random bases pass either test about once in a million tries, or a few times that. */
 static inline bool resembles(uint64_t one, uint64_t other) {
     uint64_t differing = rlz_differing_bases(one, other);
-    return !(differing & rlz_bases_mask(10)) || rlz_count_differing(differing) <= 12;
+    return !(differing & rlz_bases_mask(10)) | (__builtin_popcountll(differing) <= 12);
 }
 
 RLZ_MULTIVERSIONED void rlz_propose_shifts(rlz_parser *parse, int64_t diagonal, int64_t position, unsigned radius) {
@@ -112,10 +111,12 @@ RLZ_MULTIVERSIONED void rlz_propose_shifts(rlz_parser *parse, int64_t diagonal, 
 
     uint64_t here = rlz_history_word(past, position), there = rlz_history_word(past, source);
     if (resembles(here, there)) rlz_propose_track(parse, diagonal, position);
-    for (int64_t shift = 1; shift <= radius; shift++) {
-        if (resembles(here, rlz_history_word(past, source + shift)))
-            rlz_propose_track(parse, diagonal + shift, position);
-        if (resembles(rlz_history_word(past, position + shift), there))
-            rlz_propose_track(parse, diagonal - shift, position + shift);
+    uint64_t moved_here = here, after_here = rlz_history_word(past, position + 32);
+    uint64_t moved_there = there, after_there = rlz_history_word(past, source + 32);
+    for (int64_t shift = 1; shift <= radius; shift++, after_here >>= 2, after_there >>= 2) {
+        moved_here = moved_here >> 2 | after_here << 62;
+        moved_there = moved_there >> 2 | after_there << 62;
+        if (resembles(here, moved_there)) rlz_propose_track(parse, diagonal + shift, position);
+        if (resembles(moved_here, there)) rlz_propose_track(parse, diagonal - shift, position + shift);
     }
 }

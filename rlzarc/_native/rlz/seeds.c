@@ -34,7 +34,8 @@ static rlz_status double_table(rlz_seed_table *table) {
     return RLZ_OK;
 }
 
-rlz_status rlz_seed_table_add(rlz_seed_table *table, const rlz_kmer_seed *seeds, size_t count, unsigned occurrences) {
+RLZ_MULTIVERSIONED rlz_status rlz_seed_table_add(rlz_seed_table *table, const rlz_kmer_seed *seeds, size_t count,
+                                                 unsigned occurrences) {
     while (table->bits < table->most_bits && table->count > (uint64_t)RLZ_SEED_BUCKET_SIZE * 3 / 4 << table->bits)
         RLZ_TRY(double_table(table));
     for (size_t index = 0; index < count; index++) {

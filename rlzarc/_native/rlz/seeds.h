@@ -56,16 +56,33 @@ static inline uint64_t *rlz_seed_bucket(const rlz_seed_table *table, uint64_t ha
 
 static inline uint64_t rlz_seed_check(uint64_t hash) { return hash << RLZ_SMALLEST_TABLE_BITS & ~RLZ_PLACE_MASK; }
 
-static inline void rlz_seed_insert(rlz_seed_table *table, rlz_kmer_seed added, unsigned occurrences) {
+typedef uint64_t rlz_half_bucket __attribute__((vector_size(32), aligned(8), may_alias));
+
+/* A bit for each slot of a bucket that has these check bits, and above those, a bit for each that is empty.
+ * How many there are is beyond prediction, so it does without branches. */
+RLZ_ALWAYS_INLINE unsigned rlz_seed_slots(const uint64_t *bucket, uint64_t check) {
+    const rlz_half_bucket bits = {1, 2, 4, 8}, *halves = (const rlz_half_bucket *)bucket;
+    rlz_half_bucket found = {0};
+    for (unsigned half = 0; half < 2; half++)
+        found |= ((rlz_half_bucket)((halves[half] & ~RLZ_PLACE_MASK) == check) & bits << 4 * half) |
+                 ((rlz_half_bucket)(halves[half] == 0) & bits << (RLZ_SEED_BUCKET_SIZE + 4 * half));
+    rlz_word_pair folded = (rlz_word_pair){found[0], found[1]} | (rlz_word_pair){found[2], found[3]};
+    return (unsigned)(folded[0] | folded[1]);
+}
+
+/* It takes the place of an empty slot, of the seed's own oldest place, or else of the bucket's oldest. */
+RLZ_ALWAYS_INLINE void rlz_seed_insert(rlz_seed_table *table, rlz_kmer_seed added, unsigned occurrences) {
+    typedef int64_t numbers __attribute__((vector_size(32)));
     uint64_t *bucket = rlz_seed_bucket(table, added.hash), check = rlz_seed_check(added.hash);
-    uint64_t carried = check | added.place;
-    for (unsigned slot = 0; slot < RLZ_SEED_BUCKET_SIZE; slot++) {
-        uint64_t older = bucket[slot];
-        bucket[slot] = carried;
-        table->count += !older;
-        if (!older || ((older & ~RLZ_PLACE_MASK) == check && !--occurrences)) break;
-        carried = older;
-    }
+    unsigned slots = rlz_seed_slots(bucket, check), empty = slots >> RLZ_SEED_BUCKET_SIZE, own = (uint8_t)slots;
+    while (--occurrences) own &= own - 1;
+    int64_t last = __builtin_ctz(own | empty | 1u << (RLZ_SEED_BUCKET_SIZE - 1));
+    table->count += empty >> last & 1;
+    rlz_half_bucket *halves = (rlz_half_bucket *)bucket, front = {check | added.place, bucket[0], bucket[1], bucket[2]};
+    rlz_half_bucket stays = (rlz_half_bucket)((numbers){4, 5, 6, 7} > last);
+    halves[1] = (halves[1] & stays) | (*(rlz_half_bucket *)(bucket + 3) & ~stays);
+    stays = (rlz_half_bucket)((numbers){0, 1, 2, 3} > last);
+    halves[0] = (halves[0] & stays) | (front & ~stays);
 }
 
 rlz_status rlz_seed_table_open(rlz_seed_table *table, unsigned most_bits);

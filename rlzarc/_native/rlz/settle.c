@@ -4,12 +4,15 @@
 #define LOOKBACK_MISMATCHES 32
 #define RECENT_STRETCHES 6
 #define DEPTH_COST 4
+/* A copy amid literals mostly has to be left for literals again, and costs each fetch through it another descent. */
+#define INTERRUPTION_COST 120
 
 /* The cost of coming onto a diagonal at `position`, after a path that ends in `parent`. */
 static inline int32_t switch_cost(const rlz_parser *parse, int32_t parent, int64_t diagonal, int64_t position) {
     int64_t source = position + diagonal;
     int32_t best =
         RLZ_FULL_POINTER_COST + 8 * (int32_t)rlz_top_bit((uint64_t)(position - (source >= 0 ? source : ~source)));
+    if (parent == RLZ_NO_STRETCH || !parse->stretches[parent].is_copy) best += INTERRUPTION_COST;
     int32_t rank_cost = RLZ_NEAR_POINTER_COST;
     for (unsigned looked = 0; parent != RLZ_NO_STRETCH && looked < RECENT_STRETCHES; looked++) {
         const rlz_path_stretch *earlier = &parse->stretches[parent];

@@ -19,7 +19,7 @@
 #define RLZ_TYPICAL_POINTER_COST 280
 
 static inline int32_t rlz_mismatch_cost(int64_t matches_before) {
-    return 32 + 8 * (int32_t)rlz_top_bit((uint64_t)matches_before + 1);
+    return 36 + 8 * (int32_t)rlz_top_bit((uint64_t)matches_before + 1);
 }
 
 typedef struct {
@@ -44,7 +44,7 @@ typedef struct {
     rlz_history *past;
     const rlz_parse_policy *policy;
     rlz_chunk_trace *trace;
-    int64_t position, seeded;
+    int64_t position, seeded, last_literal;
     rlz_depth_map depths; /* Provisional: they follow the leader, which the final path may not. */
     rlz_seed_table own_seeds;
     rlz_kmer_seed sought[RLZ_SEED_BATCH + 2];

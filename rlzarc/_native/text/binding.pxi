@@ -3,7 +3,7 @@ cdef extern from "text/layout.h" nogil:
     ctypedef struct rlz_scanned_text:
         rlz_buffer streams[RLZ_TEXT_STREAMS]
         uint64_t records, residue_count
-    rlz_status rlz_scan_text(const uint8_t *text, size_t size, size_t raw_size, bint mid_line, uint8_t line_end,
+    rlz_status rlz_scan_text(rlz_cursor first_line, const uint8_t *text, size_t size, size_t raw_size, bint mid_line, uint8_t line_end,
                      uint8_t *residues, rlz_scanned_text *out)
     ctypedef struct rlz_layout_step:
         uint64_t text_start, residue_start, width
@@ -58,15 +58,17 @@ cdef class ScannedPiece:
     cdef readonly list streams, runs
     cdef readonly bytes verbatim, packed, wildcards
 
-    def __cinit__(self, const uint8_t[::1] text, size_t raw_size, bint mid_line, uint8_t line_end, bint bases_only):
+    def __cinit__(self, const uint8_t[::1] text, size_t raw_size, bint mid_line, uint8_t line_end, bint bases_only,
+                  bytes first_line not None=b""):
+        cdef rlz_cursor line = cursor_of(first_line)
         cdef Output residues = Output()
         cdef rlz_status code
-        self.size = text.shape[0]
+        self.size = len(first_line) + text.shape[0]
         if not rlz_buffer_reserve(&residues.value, self.size + 16):
             raise MemoryError
         try:
             with nogil:
-                code = rlz_scan_text(address(text), self.size, raw_size, mid_line, line_end, residues.value.data,
+                code = rlz_scan_text(line, address(text), text.shape[0], raw_size, mid_line, line_end, residues.value.data,
                                  &self.text)
                 if bases_only:
                     self.text.residue_count = rlz_residues_keep_bases(residues.value.data, self.text.residue_count)

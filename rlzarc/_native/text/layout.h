@@ -15,10 +15,11 @@ typedef struct {
     uint64_t records, residue_count;
 } rlz_scanned_text;
 
-/* Splits `text`, whose first `raw_size` bytes are not FASTA. `residues` has room for `size` bytes.
- * `mid_line` says that the FASTA begins inside a sequence line. */
-rlz_status rlz_scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line, uint8_t line_end,
-                         uint8_t *residues, rlz_scanned_text *out);
+/* Splits `text`, whose first `raw_size` bytes are not FASTA. `mid_line` says that the FASTA begins inside a sequence
+ * line. `first_line` is empty, or a whole line that comes before the text. `residues` has room for the bytes of both.
+ */
+rlz_status rlz_scan_text(rlz_cursor first_line, const uint8_t *text, size_t size, size_t raw_size, bool mid_line,
+                         uint8_t line_end, uint8_t *residues, rlz_scanned_text *out);
 
 typedef struct {
     uint64_t text_start, residue_start, width;

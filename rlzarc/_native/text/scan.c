@@ -1,6 +1,8 @@
 #include "text/layout.h"
 #include "text/vector.h"
 
+#define LONG_STEP 256
+
 typedef struct {
     rlz_scanned_text *out;
     uint64_t raw_size; /* At most one of the two pending operations is not empty. */
@@ -72,10 +74,39 @@ static const uint8_t *add_header(scanner *scan, const uint8_t *from, const uint8
 /* A `>` inside a line begins a header too: files joined without a line end are common. */
 static inline bool is_residue(uint8_t byte) { return byte > ' ' && byte < 127 && byte != '>'; }
 
+/* Copies at least a wide vector of bytes, and tells whether they were all residues. */
+RLZ_ALWAYS_INLINE bool copy_if_residues(const uint8_t *from, size_t size, uint8_t *to) {
+    rlz_wide_vector others = {0};
+    for (size_t done = 0, last = size - RLZ_WIDE_SIZE;; done = RLZ_MIN(done + RLZ_WIDE_SIZE, last)) {
+        rlz_wide_bytes bytes = *(rlz_wide_bytes *)(to + done) = *(const rlz_wide_bytes *)(from + done);
+        others |= ((rlz_wide_vector)(bytes + 1) <= '!') | (bytes == '>');
+        if (done == last) return !rlz_wide_any(&others);
+    }
+}
+
+/* Takes the lines that are just like the one before them, which in most files is nearly all. */
+static inline const uint8_t *add_like_lines(scanner *scan, const uint8_t *next, const uint8_t *end, uint8_t line_end,
+                                            uint8_t *residues) {
+    size_t width = scan->lines.width;
+    if (!scan->lines.count || width < RLZ_WIDE_SIZE || scan->lines.separator_size != 1 ||
+        *scan->lines.separator != line_end)
+        return next;
+    uint8_t *first = residues + scan->out->residue_count, *to = first;
+    for (; (size_t)(end - next) > width && next[width] == line_end && *next != ';' && copy_if_residues(next, width, to);
+         next += width + 1)
+        to += width;
+    scan->lines.count += (size_t)(to - first);
+    scan->out->residue_count += (size_t)(to - first);
+    return next;
+}
+
 /* Copies the residues at the front of the text. It may scribble on `to` as far as the text reaches. */
 static inline size_t copy_residues(const uint8_t *from, size_t size, uint8_t *to) {
     size_t done = 0;
     for (; done + RLZ_VECTOR_SIZE <= size; done += RLZ_VECTOR_SIZE) {
+        while (done % LONG_STEP == 0 && done && done + LONG_STEP + RLZ_VECTOR_SIZE <= size &&
+               copy_if_residues(from + done, LONG_STEP, to + done))
+            done += LONG_STEP;
         rlz_byte_vector bytes = rlz_vector_load(from + done);
         rlz_vector_store(to + done, bytes);
         unsigned first = rlz_vector_first((rlz_byte_vector)((bytes - '!' > '~' - '!') | (bytes == '>')));
@@ -92,19 +123,15 @@ static bool is_binary(const uint8_t *from, const uint8_t *to) {
     return odd > 8 && odd > (size_t)(to - from) / 4;
 }
 
-RLZ_MULTIVERSIONED rlz_status rlz_scan_text(const uint8_t *text, size_t size, size_t raw_size, bool mid_line,
-                                            uint8_t line_end, uint8_t *residues, rlz_scanned_text *out) {
-    if (raw_size > size) return RLZ_BAD_ARGUMENT;
-    scanner scan = {.out = out};
-    const uint8_t *next = text + raw_size, *end = text + size;
-    add_raw(&scan, text, next);
+RLZ_MULTIVERSIONED static void scan_lines(scanner *scan, const uint8_t *next, const uint8_t *end, bool mid_line,
+                                          uint8_t line_end, uint8_t *residues) {
     while (next < end) {
         if (*next == '>') {
-            next = add_header(&scan, next, end, line_end);
+            next = add_header(scan, next, end, line_end);
             mid_line = false;
             continue;
         }
-        size_t width = copy_residues(next, (size_t)(end - next), residues + out->residue_count);
+        size_t width = copy_residues(next, (size_t)(end - next), residues + scan->out->residue_count);
         const uint8_t *separator = next + width, *after = separator;
         bool ended = false;
         while (after < end && !ended && *after != '>' && !is_residue(*after)) ended = *after++ == line_end;
@@ -113,18 +140,27 @@ RLZ_MULTIVERSIONED rlz_status rlz_scan_text(const uint8_t *text, size_t size, si
         if (!mid_line && !plain) {
             const uint8_t *line_stop = end_of_line(next, end, line_end);
             if (*next == ';' || is_binary(next, line_stop)) {
-                add_raw(&scan, next, line_stop);
+                add_raw(scan, next, line_stop);
                 next = line_stop;
                 continue;
             }
         }
         if (width)
-            add_line(&scan, width, separator, (size_t)(after - separator));
+            add_line(scan, width, separator, (size_t)(after - separator));
         else
-            add_raw(&scan, next, after);
-        next = after;
+            add_raw(scan, next, after);
+        next = ended ? add_like_lines(scan, after, end, line_end, residues) : after;
         mid_line = !ended;
     }
+}
+
+rlz_status rlz_scan_text(rlz_cursor first_line, const uint8_t *text, size_t size, size_t raw_size, bool mid_line,
+                         uint8_t line_end, uint8_t *residues, rlz_scanned_text *out) {
+    if (raw_size > size) return RLZ_BAD_ARGUMENT;
+    scanner scan = {.out = out};
+    scan_lines(&scan, first_line.next, first_line.end, false, line_end, residues);
+    add_raw(&scan, text, text + raw_size);
+    scan_lines(&scan, text + raw_size, text + size, mid_line, line_end, residues);
     flush_raw(&scan);
     flush_lines(&scan);
     for (unsigned stream = 0; stream < RLZ_TEXT_STREAMS; stream++) RLZ_TRY(rlz_buffer_status(&out->streams[stream]));

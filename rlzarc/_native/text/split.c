@@ -4,6 +4,7 @@
 /* A shorter run of N is a cover, so that copies pass through it; a longer one is not worth its bases. */
 #define LONG_RUN 4096
 #define WINDOW 64
+#define LONG_STEP 128
 #define LOWER_CASE 0x20
 
 typedef struct {
@@ -68,12 +69,29 @@ static size_t verbatim_length(const uint8_t *from, size_t count) {
     return RLZ_MIN(length, count);
 }
 
+RLZ_ALWAYS_INLINE bool code_if_plain(const uint8_t *from, uint8_t lower, uint8_t thymine, uint8_t *to) {
+    typedef uint16_t halves __attribute__((vector_size(RLZ_WIDE_SIZE))); /* x86-64 cannot shift single bytes. */
+    rlz_wide_bytes codes[LONG_STEP / RLZ_WIDE_SIZE];
+    rlz_wide_vector others = {0};
+    for (unsigned index = 0; index < LONG_STEP / RLZ_WIDE_SIZE; index++) {
+        rlz_wide_bytes bytes = ((const rlz_wide_bytes *)from)[index] ^ lower;
+        others |= ~(((bytes & 0xfd) == 'A') | (bytes == 'G') | (bytes == thymine));
+        codes[index] = (rlz_wide_bytes)((halves)bytes >> 1 ^ (halves)bytes >> 2) & 3;
+    }
+    if (rlz_wide_any(&others)) return false;
+    for (unsigned index = 0; index < LONG_STEP / RLZ_WIDE_SIZE; index++) ((rlz_wide_bytes *)to)[index] = codes[index];
+    return true;
+}
+
 /* Turns the plain bases at the front into codes. `to` may trail `from` in one array. */
 static inline size_t plain_bases(const splitter *split, const uint8_t *from, size_t count, uint8_t *to) {
     uint8_t lower = split->inside[RLZ_RUNS_LOWER] ? LOWER_CASE : 0,
             thymine = split->inside[RLZ_RUNS_URACIL] ? 'U' : 'T';
     size_t done = 0;
     for (; done + RLZ_VECTOR_SIZE <= count; done += RLZ_VECTOR_SIZE) {
+        while (done % LONG_STEP == RLZ_VECTOR_SIZE && done + LONG_STEP + RLZ_VECTOR_SIZE <= count &&
+               code_if_plain(from + done, lower, thymine, to + done))
+            done += LONG_STEP;
         rlz_byte_vector bytes = rlz_vector_load(from + done) ^ lower;
         rlz_byte_vector plain =
             (rlz_byte_vector)((bytes == 'A') | (bytes == 'C') | (bytes == 'G') | (bytes == thymine));
