@@ -1,6 +1,5 @@
 """Identity frames: what a part's residues are as a reference, so that others can use it without reading it all."""
 
-import hashlib
 from itertools import accumulate
 
 from rlzarc._native.kernels import ScannedPiece, copy_bases
@@ -21,6 +20,8 @@ class Digest:
     """The SHA-256 of packed literals that come in pieces of any length."""
 
     def __init__(self) -> None:
+        import hashlib  # Slow to import, and a fetch has no need of it.
+
         self._hash, self._last, self.count = hashlib.sha256(), b"", 0
 
     def add(self, packed: bytes, count: int) -> None:

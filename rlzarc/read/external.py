@@ -1,26 +1,22 @@
 """External references: their bases, and how the right one is found. A reference may itself be an archive."""
 
 import functools
-import hashlib
 import os
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from contextvars import ContextVar
 
-from rlzarc._native.kernels import copy_bases
+from rlzarc._native.kernels import ScannedPiece, copy_bases
 from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.format.identity import Identity
-from rlzarc.io.inputs import Input
 from rlzarc.io.locations import open_source
 from rlzarc.io.names import ARCHIVE_SUFFIX, absolute, plain_name
-from rlzarc.io.pieces import cut_pieces
 from rlzarc.read.bases import Needed, Reference
 from rlzarc.read.identity import ArchivedReference, read_identity
 from rlzarc.read.part import Part
 from rlzarc.read.store import Store, warn
-from rlzarc.read.text import TextReader, texts
 
 SEARCH_PATH = "RLZARC_REFERENCE_PATH"
 _SLOW_BASES = 100_000_000  # They take about half a second.
@@ -29,24 +25,30 @@ _SLOW_BASES = 100_000_000  # They take about half a second.
 _loading: ContextVar[tuple[str, ...]] = ContextVar("loading", default=())
 
 
-def _texts(path: str) -> Iterator[Input]:
+def _scanned_pieces(path: str) -> Iterator[ScannedPiece]:
+    # These take longer to import than a fetch from a reference that is read by region takes in all.
+    from rlzarc.io.inputs import Input
+    from rlzarc.io.pieces import cut_pieces
+    from rlzarc.read.text import TextReader, texts
+
+    def scan(source: Input) -> Iterator[ScannedPiece]:
+        return (piece.scan(bases_only=True) for piece in cut_pieces(source.read))
+
     with Input(path) as source:
         if source.peek(len(SIGNATURE)) != SIGNATURE:
-            yield source
+            yield from scan(source)
             return
     with Store(open_source(path), find_reference).read_directories() as store:
         for _, text in texts(store, [member for member in store.members if not member.is_read_set], 1):
-            yield Input(TextReader(path, text), verbatim=True)
+            yield from scan(Input(TextReader(path, text), verbatim=True))
 
 
 def reference_bases(path: str) -> Iterator[tuple[bytes, int]]:
     """Every A, C, G, T and U of a FASTA file or of an archive: packed, with their count, a piece at a time."""
     total = 0
-    for source in _texts(path):
-        for piece in cut_pieces(source.read):
-            scanned = piece.scan(bases_only=True)
-            total += scanned.base_count
-            yield scanned.packed, scanned.base_count
+    for scanned in _scanned_pieces(path):
+        total += scanned.base_count
+        yield scanned.packed, scanned.base_count
     if not total:
         raise InputError(f"{path}: the reference has no nucleotide FASTA records")
 
@@ -62,6 +64,8 @@ def join_bases(pieces: Iterable[tuple[bytes, int]]) -> tuple[bytes, int]:
 
 class ExternalReference:
     def __init__(self, path: str) -> None:
+        import hashlib
+
         self.packed, self.count = join_bases(reference_bases(path))
         self.digest = hashlib.sha256(self.packed).digest()
         self.description = self.digest, os.fsencode(absolute(path))

@@ -1,13 +1,11 @@
 """A part with an identity frame, as the literals of an external reference."""
 
 from bisect import bisect_right
-from itertools import pairwise
 
 from rlzarc._native.kernels import copy_bases
 from rlzarc.format.constants import IDENTITY
-from rlzarc.format.identity import Digest, Identity, literals_of
+from rlzarc.format.identity import Identity, literals_of
 from rlzarc.read.part import Part
-from rlzarc.system.workers import Workers
 
 _STEP = 1 << 22
 # So many requests in a row are taken as the start of a long series.
@@ -58,22 +56,3 @@ class ArchivedReference:
         if literals.count != expected:
             raise self._part.streams[IDENTITY].damage(0, "a stretch does not have its count of literals")
         return literals
-
-
-def check_identity(part: Part, workers: Workers) -> None:
-    if not (identity := read_identity(part)):
-        return
-
-    def literals(start: int, end: int) -> tuple[int, bytes, int]:
-        return end, *literals_of(part.residues.read(start, end, True))
-
-    steps = (
-        (at, min(at + _STEP, end)) for start, end in pairwise(identity.residues) for at in range(start, end, _STEP)
-    )
-    digest, totals = Digest(), dict(zip(identity.residues, identity.literals, strict=True))
-    for end, packed, count in workers.in_order(workers.submit(literals, *step) for step in steps):
-        digest.add(packed, count)
-        if digest.count != totals.get(end, digest.count):
-            raise part.streams[IDENTITY].damage(0, "a stretch does not have its count of literals")
-    if digest.value() != identity.digest:
-        raise part.streams[IDENTITY].damage(0, "its digest is not that of the residues")
