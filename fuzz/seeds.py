@@ -13,6 +13,7 @@ from spec.decoder.factors import Bases, decode_factors
 
 LARGEST_TEXT = 6000
 GENOME_OPTIONS = [bytes([0, 2, 6, 63, 127, 255, 0, 0]), bytes([226, 255, 30, 2, 3, 4, 4, 3])]
+NAME_OPTIONS = [0x01, 0x02, 0x1C]
 READ_OPTIONS = [0x00, 0x51, 0xA2, 0x71]
 
 
@@ -59,6 +60,8 @@ def seeds(data: bytes) -> Iterator[tuple[str, bytes]]:
     if reads := [member.text[: LARGEST_TEXT // 4] for member in members if member.block_count]:
         for options in READ_OPTIONS:
             yield "read_sets", b"\0" + sized(reference) + bytes([options]) + sized(reads[0]) + reads[-1]
+        for options in NAME_OPTIONS:
+            yield "read_names", bytes([options]) + sized(b"\x30\1", reads[0]) + reads[-1]
 
 
 def main(output: Path, paths: list[Path]) -> None:

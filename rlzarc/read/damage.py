@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
 
 from rlzarc._native.kernels import wrap_lines
 from rlzarc.errors import DamagedArchiveError
@@ -20,7 +22,9 @@ from rlzarc.format.constants import (
     UNPAIRED,
 )
 from rlzarc.format.member import Member
+from rlzarc.format.read_names import split_loan
 from rlzarc.format.scavenge import scavenge
+from rlzarc.format.streams import Stream
 from rlzarc.io.sources import Source
 from rlzarc.read.opening import empty_store
 from rlzarc.read.part import Part
@@ -80,15 +84,28 @@ def _orphan_reads(part: Part, members: list[Member]) -> Iterator[Member]:
     block, stream = 0, part.streams[READ_NAMES]
     listed = [(one.stored.first_block, one.stored.blocks) for one in members if one.is_read_set]
     for first, count in [*listed, (len(stream), 0)]:
-        if block < first <= len(stream):
-            is_paired = stream.second_text.start(first) > stream.second_text.start(block)
+        for start, stop in pairwise(_file_bounds(stream, block, first) if block < first <= len(stream) else ()):
+            is_paired = stream.second_text.start(stop) > stream.second_text.start(start)
             for index, mate in enumerate([FIRST_MATE, SECOND_MATE] if is_paired else [UNPAIRED]):
                 axes = stream.mate_text(index), stream.mate_reads(index)
-                orphan = Member("", "", MEMBER_READS, *(axis.start(first) - axis.start(block) for axis in axes))
-                orphan.stored.part, orphan.stored.first_block, orphan.stored.blocks = part.number, block, first - block
+                orphan = Member("", "", MEMBER_READS, *(axis.start(stop) - axis.start(start) for axis in axes))
+                orphan.stored.part, orphan.stored.first_block, orphan.stored.blocks = part.number, start, stop - start
                 orphan.stored.mate = mate
                 yield orphan
         block = first + count
+
+
+def _file_bounds(stream: Stream, start: int, stop: int) -> Iterator[int]:
+    """Cuts blocks where files of index reads begin and end: all the blocks of one borrow from equally far back."""
+    yield start
+    last = None
+    for number in range(start, stop):
+        with suppress(DamagedArchiveError):
+            loan = split_loan(stream.payload(number))[0]
+            if loan != last and number > start:
+                yield number
+            last = loan
+    yield stop
 
 
 def survey(store: Store, member: Member) -> Iterator[bytes | str]:

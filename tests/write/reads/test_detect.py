@@ -21,6 +21,8 @@ READS = {
     "bom and crlf": b"\xef\xbb\xbf" + record(b"r", b"ACGT").replace(b"\n", b"\r\n"),
     "broken start": b"GT\n+\nFF\n" + fastq(b"r%d"),
     "a read longer than the head": (b"@r\n" + BASES * 600)[:HEAD_SIZE],
+    "a header longer than the head": (b"@r\tmv:B:c,6" + b",1,0" * HEAD_SIZE)[:HEAD_SIZE],
+    "carriage returns": fastq(b"r%d").replace(b"\n", b"\r"),
     "sra fasta": fasta(b"SRR12.%d length=2000", BASES, 100),
     "illumina fasta": fasta(b"A001:7:HXX:1:1101:%d:55 1:N:0", BASES[:150], 100),
     "pacbio fasta": fasta(b"m64011_190830_220126/%d/ccs", BASES, 100),

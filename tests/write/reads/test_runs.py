@@ -10,6 +10,7 @@ import rlzarc
 from read_names import illumina_texts
 from read_sets import record
 from rlzarc.errors import InputError
+from rlzarc.format.constants import MEMBERS
 from rlzarc.write.reads.runs import RunFinder, paired_stretches
 
 I1, I2, R1, R2 = TEXTS = illumina_texts(1500, (10, 10, 28, 90), (1, 2, 1, 2))
@@ -134,3 +135,14 @@ def test_index_reads_that_fall_out_of_step_come_back(run, small_frames, index):
     assert run("append", "run.rlz", *write(files)).status == 0
     assert run("cat", "run.rlz").out == b">g\nACGT\n" + b"".join(files.values())
     assert run("cat", "--reads", "700", "run.rlz", "s_L1_I2_001").out == records(I2)[699]
+
+
+def test_salvage_tells_the_files_of_a_run_apart_without_their_list(run, small_frames):
+    run("pack", "-o", "run.rlz", *write(FILES))
+    with rlzarc.Archive("run.rlz") as archive:
+        offset = archive._store.parts[0].streams[MEMBERS].offsets[0]
+    damaged = bytearray(Path("run.rlz").read_bytes())
+    damaged[offset + 70] ^= 1
+    Path("run.rlz").write_bytes(damaged)
+    assert run("unpack", "--salvage", "-d", "out", "run.rlz").status == 1
+    assert sorted(path.read_bytes() for path in Path("out").iterdir()) == sorted(TEXTS)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import rlzarc
-from read_sets import paired_texts, random_bases
+from read_sets import Packed, paired_texts, random_bases
 from rlzarc.write.reads.batches import read_batches
 
 TIDY = paired_texts(random_bases(3, 2000), 400)
@@ -57,3 +57,14 @@ def test_pieces_make_no_difference(monkeypatch, change, piece_size):
 
     assert names(piece_size) == names(1 << 20)
     assert names(piece_size)[0][0] == (6,)
+
+
+@pytest.mark.filterwarnings("ignore::rlzarc.errors.RlzarcWarning")
+@pytest.mark.parametrize("line_end", [b"\r", b"\n"])
+def test_any_mixture_of_line_ends_comes_back(line_end):
+    choose = random.Random(5)
+    endings = [line_end] * 12 + [b"", b"\r", b"\n", b"\r\n", b"\n\r", b" " + line_end, line_end * 2, b"\t"]
+    records = [[b"@r", b"ACGT", b"+", b"FFFF"], [b"@", b"", b"+", b""], [b"@w x", b"AC", b"GT", b"+w x", b"FF", b"FF"]]
+    for _ in range(150):
+        lines = [line + choose.choice(endings) for record in choose.choices(records, k=4) for line in record]
+        Packed(line_end.join([*records[0], b"".join(lines)]), level=1)
