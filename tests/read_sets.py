@@ -18,6 +18,8 @@ class NamedText(io.BytesIO):
 
 
 class MemoryReference:
+    floor = 0
+
     def __init__(self, letters: bytes = b"") -> None:
         self._bits = int(letters.translate(bytes.maketrans(b"ACGT", b"0123"))[::-1] or b"0", 4)
         self._length = len(letters)

@@ -140,7 +140,7 @@ def _regions(flags: dict[str, str], operands: list[str]) -> Iterator[tuple[str |
     if "--region-file" in flags:
         from rlzarc.io.lists import list_lines
 
-        lines = list_lines(flags["--region-file"])
+        lines = [region for line in list_lines(flags["--region-file"]) if (region := line.strip(" \t"))]
         if not lines:
             raise InputError(f"{flags['--region-file']}: there are no regions in it")
         yield from ((line, False) for line in lines)

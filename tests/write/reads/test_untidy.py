@@ -34,6 +34,8 @@ def test_it_reads_as_its_twin(run, change):
             Path(f"r_{mate}.fq").write_bytes(text)
         assert "warning" not in run("pack", "-o", f"{name}.rlz", "r_1.fq", "r_2.fq").err
         assert run("cat", f"{name}.rlz").out == b"".join(texts)
+    Path("regions").write_bytes(b"\nSRR1.7/2:3-40 \n\n")
+    assert run("fqidx", "-r", "regions", "untidy.rlz") == run("fqidx", "tidy.rlz", "SRR1.7/2:3-40")
     for command in ["cat", "--interleave", "--fasta"], ["fqidx"]:
         regions = ["SRR1.7/2:3-40"] * (command == ["fqidx"])
         assert run(*command, "untidy.rlz", *regions) == run(*command, "tidy.rlz", *regions)
