@@ -2,8 +2,9 @@
 
 import os
 import struct
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import cycle
 
 from isal import isal_zlib
 
@@ -28,17 +29,24 @@ def _bgzf_blocks(text: bytes) -> bytes:
     return b"".join(blocks)
 
 
-def write_compressed(steps: Iterable[bytes], target: Output, compression: str, threads: int | None) -> None:
+def write_compressed(
+    steps: Iterable[Sequence[bytes]], targets: Sequence[Output], compression: str, threads: int | None
+) -> None:
+    """Each step has some text for each target."""
     if compression == "gzip":
-        compressor = isal_zlib.compressobj(wbits=_GZIP_WINDOW)
+        compressors = [isal_zlib.compressobj(wbits=_GZIP_WINDOW) for _ in targets]
         for step in steps:
-            target.write(compressor.compress(step))
-        target.write(compressor.flush())
+            for target, compressor, text in zip(targets, compressors, step, strict=True):
+                target.write(compressor.compress(text))
+        for target, compressor in zip(targets, compressors, strict=True):
+            target.write(compressor.flush())
         return
     with Workers(threads) as workers:
-        for blocks in workers.in_order(workers.submit(_bgzf_blocks, step) for step in steps):
+        jobs = (workers.submit(_bgzf_blocks, text) for step in steps for text in step)
+        for target, blocks in zip(cycle(targets), workers.in_order(jobs)):
             target.write(blocks)
-    target.write(_BGZF_END)
+    for target in targets:
+        target.write(_BGZF_END)
 
 
 def write_indexes(text: Output, fai: Output, gzi: Output | None = None) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 from rlzarc.errors import InputError
+from rlzarc.format.constants import FIRST_MATE, SECOND_MATE
 from rlzarc.format.member import Member
 from rlzarc.io.access import Access
 from rlzarc.io.names import numbered
@@ -13,8 +14,14 @@ from rlzarc.io.new_file import refuse_existing
 from rlzarc.io.outputs import Claims, Output
 from rlzarc.read.origins import files_behind
 from rlzarc.read.store import Store
-from rlzarc.read.text import texts
+from rlzarc.read.text import TextDecoder
 from rlzarc.system.progress import Progress
+from rlzarc.system.workers import Workers
+
+# A pair of so few blocks is decoded once anyway, and the threads stay busier if it is read along with its neighbours.
+_SMALL_PAIR_BLOCKS = 4
+
+_Steps = Iterator[Sequence[bytes]]  # Each has some text for each file.
 
 
 class Restorer:
@@ -74,23 +81,20 @@ def unpack(
     paths = [os.path.join(folder, name) for name in numbered([member.name for member in members])]
     restorer = Restorer(store, _all_members(store), force)
     restorer.reserve(folder, (path + each for path in paths for each in [suffix, *index_suffixes]))
-    with Progress(progress, sum(member.size for member in members)) as bar:
-        for (member, text), path in zip(texts(store, members, threads), paths, strict=True):
+    unwritten = iter(paths)
+    with Workers(threads) as workers, Progress(progress, sum(member.size for member in members)) as bar:
+        for group, steps in _groups(TextDecoder(store, workers), members):
             with ExitStack() as stack:
                 # The indexes are renamed last, or samtools and pyfaidx would take them for stale.
-                *indexes, target = (
-                    stack.enter_context(restorer.output(path + each, member, is_exact=each == suffix))
-                    for each in [*index_suffixes, suffix]
-                )
-                steps = _advancing(text, bar)
-                if compression:
-                    from rlzarc.io.gzip_output import write_compressed
-
-                    write_compressed(steps, target, compression, threads)
-                else:
-                    for step in steps:
-                        target.write(step)
-                if indexes:
+                outputs = [
+                    [
+                        stack.enter_context(restorer.output(path + each, member, is_exact=each == suffix))
+                        for each in [*index_suffixes, suffix]
+                    ]
+                    for member, path in zip(group, unwritten, strict=False)
+                ]
+                _write(_advancing(steps, bar), [target for *_, target in outputs], compression, threads)
+                for *indexes, target in outputs if index else []:
                     from rlzarc.io.gzip_output import write_indexes
 
                     write_indexes(target, *indexes)
@@ -101,7 +105,34 @@ def _all_members(store: Store) -> Iterator[Member]:
     yield from store.members
 
 
-def _advancing(text: Iterator[bytes], bar: Progress) -> Iterator[bytes]:
-    for step in text:
-        bar.advance(len(step))
+def _groups(decoder: TextDecoder, members: Sequence[Member]) -> Iterator[tuple[Sequence[Member], _Steps]]:
+    """The members that are written together, which are the files of a large pair or else just one, and their text."""
+    done = 0
+    for place in [*(place for place in range(len(members) - 1) if _is_large_pair(*members[place : place + 2])), None]:
+        for member, text in decoder.texts(members[done:place]):
+            yield [member], zip(text, strict=True)
+        if place is not None:
+            done = place + 2
+            yield members[place:done], decoder.mate_texts(*members[place:done])
+
+
+def _is_large_pair(first: Member, second: Member) -> bool:
+    are_mates = (first.stored.mate, first.stored.number + 1) == (FIRST_MATE, second.stored.number)
+    return are_mates and second.stored.mate == SECOND_MATE and first.stored.blocks > _SMALL_PAIR_BLOCKS
+
+
+def _write(steps: _Steps, targets: Sequence[Output], compression: str | None, threads: int | None) -> None:
+    if compression:
+        from rlzarc.io.gzip_output import write_compressed
+
+        write_compressed(steps, targets, compression, threads)
+        return
+    for step in steps:
+        for target, text in zip(targets, step, strict=True):
+            target.write(text)
+
+
+def _advancing(steps: _Steps, bar: Progress) -> _Steps:
+    for step in steps:
+        bar.advance(sum(map(len, step)))
         yield step

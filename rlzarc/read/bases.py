@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping
 
-from rlzarc._native.kernels import EXTERNAL_FRAME_BASES, BaseReader, FrameCache
+from rlzarc._native.kernels import EXTERNAL_FRAME_BASES, WINDOW_PAGE_BASES, BaseReader, FrameCache
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.bundles import read_bundle, words
 from rlzarc.format.constants import EXTERNAL, FACTORS, POOL
@@ -17,6 +17,7 @@ _STORED_POOL = b"\0"
 _KERNEL_FACTORS, _KERNEL_POOL = 0, 1
 # A frame with fewer bases than this to each byte is slow to descend through.
 _COSTLY_BASES_PER_BYTE = 32
+_FETCHES_PER_PAGE = 32  # About as many as cost the same as resolving a page.
 
 
 class Reference(Protocol):
@@ -100,6 +101,11 @@ class Bases:
                 raise
         # Whole pages were resolved, so the damage may lie beside these bases.
         return self.reader().read(start, count)
+
+    def suits_window(self, fetches: int) -> bool:
+        """Whether so many short, scattered fetches repay the resolving of every page, and all pages can be kept."""
+        pages = self.count // WINDOW_PAGE_BASES
+        return fetches > _FETCHES_PER_PAGE * pages and self._memory.window_bases(self.count) >= self.count
 
     def read_to_the_pool(self, start: int, count: int) -> bytes:
         """Follows every copy all the way down, and so meets any that is too deep."""

@@ -17,7 +17,7 @@ _SIZE_FIELD = 4
 
 
 class ReadBlock:
-    """The reads of a block. One thread at a time may use it, and its `reference`.
+    """The reads of a block. One thread at a time may use it, or after `with_bases` one for each mate.
 
     A mate is 0 or 1, for the first or second file; an interleaved file is mate 0 alone. Reads and offsets
     count from the start of the block. Impossible payloads raise DamagedArchiveError.
@@ -44,6 +44,10 @@ class ReadBlock:
 
     def is_fasta(self, mate: int) -> bool:
         return self._columns.is_fasta(mate)
+
+    def with_bases(self) -> ReadBlock:
+        self._with_bases()
+        return self
 
     def text(self, mate: int) -> bytes:
         """The original bytes."""

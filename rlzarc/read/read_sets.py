@@ -8,7 +8,7 @@ from functools import partial
 
 from rlzarc._native.kernels import find_name
 from rlzarc.errors import DamagedArchiveError, InputError
-from rlzarc.format.constants import FIRST_MATE, READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE
+from rlzarc.format.constants import READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE
 from rlzarc.format.member import Member
 from rlzarc.format.streams import Axis
 from rlzarc.hints import TypeVar
@@ -18,10 +18,8 @@ from rlzarc.read.read_names import decode_names
 from rlzarc.read.records import Record
 
 Result = TypeVar("Result")
-KeptBlocks = dict[tuple[int, int], ReadBlock]  # By part and number.
 
 _ITEM_OVERHEAD = 48
-_KEPT_TEXT, _KEPT_BLOCKS = 40 << 20, 8
 
 
 class _Columns:
@@ -66,16 +64,34 @@ class ReadSet:
     def read_count(self, number: int) -> int:
         return self._reads_axis.count(number)
 
-    def use(self, number: int, work: Callable[[ReadBlock], Result]) -> Result:
-        """Gives `work` a block, in any thread."""
+    def text_size(self, number: int) -> int:
+        return self._text.count(number)
+
+    def is_bulk(self, reads: int) -> bool:
+        """Whether so many reads are best served from whole pages of the reference, resolved once for all threads."""
+        return self.part.bases.suits_window(reads)
+
+    def _open(self, number: int, in_bulk: bool) -> ReadBlock:
         streams = self.part.streams
-        block = ReadBlock(
+        return ReadBlock(
             decode_names(self._names, number, 1 + self.member.stored.has_mate),
             partial(streams[READ_BASES].decode, number),
             partial(streams[READ_QUALITIES].decode, number),
-            self.part.bases.reader(),
+            self.part.bases.reader(in_order=in_bulk),
         )
-        return work(block)
+
+    def with_bases(self, number: int, in_bulk: bool) -> ReadBlock:
+        try:
+            return self._open(number, in_bulk).with_bases()
+        except DamagedArchiveError:
+            if not in_bulk:
+                raise
+        # Whole pages were resolved, so the damage may lie beside the bases of these reads.
+        return self._open(number, False).with_bases()
+
+    def use(self, number: int, work: Callable[[ReadBlock], Result], in_bulk: bool = False) -> Result:
+        """Gives `work` a block, in any thread."""
+        return work(self.with_bases(number, True) if in_bulk else self._open(number, False))
 
     def _shares(self, start: int, end: int, axis: Axis) -> Iterator[tuple[int, int, int]]:
         origin = axis.start(self.blocks.start)
@@ -96,20 +112,6 @@ class ReadSet:
             if low <= count
         )
 
-    def text_jobs(self, start: int, kept: KeptBlocks | None) -> Iterator[tuple[int, Callable[[], bytes]]]:
-        """Mates' names and bases decode together, so a first mate leaves its first blocks in `kept` for the second."""
-
-        def text(number: int, skip: int, block: ReadBlock) -> bytes:
-            made = block.text(self.mate)[skip:]
-            is_early = sum(self._before(number + 1, self._names.mate_text(mate)) for mate in (0, 1)) <= _KEPT_TEXT
-            if kept is not None and self.member.stored.mate == FIRST_MATE and is_early and len(kept) < _KEPT_BLOCKS:
-                kept[self.part.number, number] = block
-            return made
-
-        for number, low, high in self._shares(start, self.member.size, self._text):
-            work, block = partial(text, number, low), kept.pop((self.part.number, number), None) if kept else None
-            yield high - low, partial(work, block) if block else partial(self.use, number, work)
-
     def text_between(self, start: int, end: int) -> bytes:
         """The text of the blocks is kept for the next request."""
 
@@ -128,18 +130,19 @@ class ReadSet:
             f"{self.archive}: {self.member.name} is malformed after {reads:,} reads; a plain `cat` returns it all"
         )
 
-    def columns(self, number: int, *, with_qualities: bool) -> _Columns:
+    def columns(self, number: int, *, with_qualities: bool, in_bulk: bool = False) -> _Columns:
         """Kept for the next fetch."""
 
         def load(number: int) -> _Columns:
-            return self.use(number, lambda block: _Columns(block, self.mate, with_qualities))
+            return self.use(number, lambda block: _Columns(block, self.mate, with_qualities), in_bulk)
 
         return self.part.cache.get((self.part.number, "reads", self.mate, with_qualities), load, number)
 
     def fields(self, start: int, end: int | None) -> Iterator[tuple[bytes, bytes, bytes | None]]:
         """The header, bases and qualities of a range of reads."""
+        in_bulk = self.is_bulk((self.member.records if end is None else min(end, self.member.records)) - start)
         for number, low, high in self.read_shares(start, end):
-            columns = self.columns(number, with_qualities=True)
+            columns = self.columns(number, with_qualities=True, in_bulk=in_bulk)
             stop = next((index for index in columns.broken if low <= index < high), None)
             for index in range(low, min(high, len(columns.headers)) if stop is None else stop):
                 yield (

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby, zip_longest
 
 from isal.isal_zlib import crc32, crc32_combine
 
 from rlzarc.errors import RlzarcError
-from rlzarc.format.constants import SECOND_MATE
 from rlzarc.format.member import Member
 from rlzarc.read.layout import TEXT_STEP
 from rlzarc.read.part import Part
-from rlzarc.read.read_sets import KeptBlocks
+from rlzarc.read.read_text import ReadTexts
 from rlzarc.read.store import Store
 from rlzarc.system.workers import Workers
 
@@ -61,8 +60,8 @@ def _failed(place: int, error: RlzarcError) -> list[_Step]:
 class _Plan:
     """The jobs for a list of members, in order. Each does all the work for a step of text, so all threads are busy."""
 
-    def __init__(self, store: Store, members: Sequence[Member], kept: KeptBlocks | None) -> None:
-        self._store, self._members, self._kept = store, members, kept
+    def __init__(self, store: Store, members: Sequence[Member], reads: ReadTexts) -> None:
+        self._store, self._members, self._reads = store, members, reads
         self.wanted = 0  # Members before this place have been given up.
 
     def jobs(self) -> Iterator[_Job]:
@@ -75,11 +74,8 @@ class _Plan:
 
     def _read_jobs(self, places: list[int]) -> Iterator[_Job]:
         for place in places:
-            member = self._members[place]
-            if self._kept and member.stored.mate != SECOND_MATE:
-                self._kept.clear()
             try:
-                for _, make in self._store.read_set(member).text_jobs(0, self._kept):
+                for make in self._reads.jobs(self._store.read_set(self._members[place])):
                     if place < self.wanted:
                         break
                     yield partial(_step, place, make)
@@ -131,16 +127,22 @@ class TextDecoder:
 
     def __init__(self, store: Store, workers: Workers) -> None:
         self._store, self._workers = store, workers
-        self._kept: KeptBlocks = {}
+        self._reads = ReadTexts(workers.threads)
 
     def text(self, member: Member) -> Iterator[bytes]:
         """Several of these may be read side by side."""
         for _, text in self.texts([member]):
             yield from text
 
+    def mate_texts(self, first: Member, second: Member) -> Iterator[tuple[bytes, bytes]]:
+        """The files of a pair side by side, which decodes it once. A step may be empty."""
+        # The second lags, so that its jobs find their blocks decoded and hold up no thread.
+        lagging = chain([b""] * self._workers.threads, self.text(second))
+        return zip_longest(self.text(first), lagging, fillvalue=b"")
+
     def texts(self, members: Sequence[Member]) -> Iterator[tuple[Member, Iterator[bytes]]]:
         """Each member with its text, which is to be read before the next is taken. Damage in one spares the others."""
-        plan = _Plan(self._store, members, self._kept)
+        plan = _Plan(self._store, members, self._reads)
         steps = (step for done in self._workers.in_order(map(self._workers.submit, plan.jobs())) for step in done)
         held: list[_Step] = []
 

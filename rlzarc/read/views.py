@@ -37,7 +37,8 @@ def record_text(
             shares = list(sets[0].read_shares(scale * numbers.start, stop))
             checks_names = interleave and bool(shares) and names_ever_agree(sets[0], shares[-1][0])
             render = partial(_render, sets, interleave, checks_names, fasta)
-            jobs = (workers.submit(sets[0].use, share[0], partial(render, *share)) for share in shares)
+            in_bulk = sets[0].is_bulk(sum(sets[0].read_count(share[0]) for share in shares))
+            jobs = (workers.submit(sets[0].use, share[0], partial(render, *share), in_bulk) for share in shares)
             for text, failure in workers.in_order(jobs):
                 yield text
                 if failure:

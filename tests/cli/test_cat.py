@@ -1,3 +1,4 @@
+import gzip
 import os
 import shutil
 from pathlib import Path
@@ -6,12 +7,20 @@ import pytest
 
 import rlzarc
 from rlzarc.format.constants import READ_QUALITIES
+from rlzarc.read.opening import open_store
 from rlzarc.read.read_sets import ReadSet
 from sequences import fasta
 
 
 def interleaved(mates):
     return b"".join(read for pair in zip(*mates, strict=True) for read in pair)
+
+
+def opened_blocks(monkeypatch):
+    """For each time that the bases of a block are decoded, the mate that it is for."""
+    opened, with_bases = [], ReadSet.with_bases
+    monkeypatch.setattr(ReadSet, "with_bases", lambda self, *rest: opened.append(self.mate) or with_bases(self, *rest))
+    return opened
 
 
 def test_samples_come_in_the_order_asked(run, genomes):
@@ -29,11 +38,22 @@ def test_a_second_mate_reuses_the_first_blocks_of_its_own_pair(run, small_frames
     for name, text in zip(("S1.fq", "S2.fq"), texts, strict=True):
         Path(name).write_bytes(text)
     run("pack", "--paired", "-o", "two.rlz", "R1.fq", "R2.fq", "S1.fq", "S2.fq")
-    opened, use = [], ReadSet.use
-    monkeypatch.setattr(ReadSet, "use", lambda self, *rest: opened.append(self.mate) or use(self, *rest))
-    monkeypatch.setattr("rlzarc.read.read_sets._KEPT_BLOCKS", 2)
+    opened = opened_blocks(monkeypatch)
     assert run("cat", "-@1", "two.rlz").out == b"".join(mates[0] + mates[1] + texts)
-    assert opened.count(1) == opened.count(0) - 2 * 2 > 0
+    assert opened.count(1) == opened.count(0) - 2 * 5 > 0
+
+
+@pytest.mark.parametrize("options", [["-@1"], ["-@3"], ["--gzip"], ["--bgzf", "--index"]], ids=" ".join)
+def test_unpack_decodes_a_pair_once(run, small_frames, mates, monkeypatch, options):
+    opened = opened_blocks(monkeypatch)
+    assert run("unpack", "-d", "out", *options, "run.rlz").status == 0
+    assert len(opened) > 5
+    with open_store("run.rlz") as store:
+        assert len(opened) == store.members[0].stored.blocks
+    for name, reads in zip(("R1.fq", "R2.fq"), mates, strict=True):
+        plain = Path("out", name)
+        text = plain.read_bytes() if plain.exists() else gzip.decompress(Path(f"{plain}.gz").read_bytes())
+        assert text == b"".join(reads)
 
 
 def test_an_interleaved_file_counts_pairs(run, packed, mates):
