@@ -53,7 +53,9 @@ def simulate(genome: Letters, qualities: Letters, options: argparse.Namespace) -
         starts = choose.integers(0, len(strands) - inserts + 1)
         bases = reads_from[numpy.stack([starts, len(strands) - starts - inserts], axis=1)]
         wrong = choose.integers(bases.size, size=choose.binomial(bases.size, options.error_rate))
-        bases.flat[wrong] = BASES[(numpy.searchsorted(BASES, bases.flat[wrong]) + choose.integers(1, 4, len(wrong))) % 4]
+        bases.flat[wrong] = BASES[
+            (numpy.searchsorted(BASES, bases.flat[wrong]) + choose.integers(1, 4, len(wrong))) % 4
+        ]
 
         text = numpy.tile(numpy.frombuffer(blank, numpy.uint8).reshape(2, -1), (count, 1, 1))
         digits = numpy.arange(first + 1, first + count + 1)[:, None] // 10 ** numpy.arange(_DIGITS)[::-1] % 10

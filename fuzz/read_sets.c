@@ -28,7 +28,11 @@ static void extend_reference(rlz_reference_index *index, const uint8_t *letters,
     rlz_buffer packed = {0};
     MUST(rlz_pack_letters(&packed, letters, count));
     if (count) MUST(rlz_index_append(index, packed.data, 0, count));
-    MUST(rlz_index_update(index));
+    rlz_buffer seeds = {0};
+    MUST(rlz_index_prepare(index));
+    MUST(rlz_index_sample(index, index->first, index->stop, &seeds, 1));
+    rlz_index_insert(index, &seeds);
+    rlz_buffer_free(&seeds);
     rlz_buffer_free(&packed);
 }
 

@@ -25,14 +25,17 @@ _SLOW_BASES = 100_000_000  # They take about half a second.
 _loading: ContextVar[tuple[str, ...]] = ContextVar("loading", default=())
 
 
-def _scanned_pieces(path: str) -> Iterator[ScannedPiece]:
+def _scanned_pieces(path: str, threads: int) -> Iterator[ScannedPiece]:
     # These take longer to import than a fetch from a reference that is read by region takes in all.
     from rlzarc.io.inputs import Input
     from rlzarc.io.pieces import cut_pieces
     from rlzarc.read.text import TextReader, texts
+    from rlzarc.system.workers import Workers
 
     def scan(source: Input) -> Iterator[ScannedPiece]:
-        return (piece.scan(bases_only=True) for piece in cut_pieces(source.read))
+        with Workers(threads) as workers:
+            scans = (workers.submit(piece.scan, bases_only=True) for piece in cut_pieces(source.read))
+            yield from workers.in_order(scans, ahead=1)
 
     with Input(path) as source:
         if source.peek(len(SIGNATURE)) != SIGNATURE:
@@ -43,10 +46,10 @@ def _scanned_pieces(path: str) -> Iterator[ScannedPiece]:
             yield from scan(Input(TextReader(path, text), verbatim=True))
 
 
-def reference_bases(path: str) -> Iterator[tuple[bytes, int]]:
+def reference_bases(path: str, threads: int = 1) -> Iterator[tuple[bytes, int]]:
     """Every A, C, G, T and U of a FASTA file or of an archive: packed, with their count, a piece at a time."""
     total = 0
-    for scanned in _scanned_pieces(path):
+    for scanned in _scanned_pieces(path, threads):
         total += scanned.base_count
         yield scanned.packed, scanned.base_count
     if not total:
@@ -63,10 +66,10 @@ def join_bases(pieces: Iterable[tuple[bytes, int]]) -> tuple[bytes, int]:
 
 
 class ExternalReference:
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, threads: int = 1) -> None:
         import hashlib
 
-        self.packed, self.count = join_bases(reference_bases(path))
+        self.packed, self.count = join_bases(reference_bases(path, threads))
         self.digest = hashlib.sha256(self.packed).digest()
         self.description = self.digest, os.fsencode(absolute(path))
 
@@ -113,9 +116,9 @@ def _warn_of_size(path: str, count: int) -> None:
         )
 
 
-def new_reference(path: str) -> ExternalReference:
+def new_reference(path: str, threads: int = 1) -> ExternalReference:
     """One that an archive is about to depend on."""
-    reference = ExternalReference(path)
+    reference = ExternalReference(path, threads)
     if not (os.path.isfile(path) and _described_part(path, reference.digest, reference.count)):
         _warn_of_size(path, reference.count)
     return reference

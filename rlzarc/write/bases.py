@@ -3,6 +3,7 @@
 import struct
 from collections import deque
 from concurrent.futures import Future
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from rlzarc._native.kernels import FACTOR_SIZE, History, ParsedChunk, copy_bases, encode_factors, encode_pool
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from rlzarc.write.paths import Numbers
 
 CHUNK = 1 << 18
+_EXTERNAL_STEP = 16 * CHUNK
 _FACTOR = struct.Struct("<qIHH")
 _FRAME_FACTORS = 1 << 16
 _FRAME_LITERALS = 1 << 19
@@ -112,11 +114,16 @@ class BaseWriter:
 
     def add_external(self, packed: bytes, count: int) -> None:
         """Takes literals that the archive will not hold."""
-        for start in range(0, count, CHUNK):
-            length = min(CHUNK, count - start)
-            literals = _FACTOR.pack(0, length, False, 0)
-            self.replay(packed[start // 4 : (start + CHUNK) // 4], length, literals, length)
-            self.frames.add_factors(literals, length, length)
+        for done in range(0, count, _EXTERNAL_STEP):
+            step = min(_EXTERNAL_STEP, count - done)
+            self.history.append(packed[done // 4 : (done + _EXTERNAL_STEP) // 4], step, b"")
+            self.history.set_sparsity(self._sparsity())
+            bounds = pairwise(chunk_bounds(self.length, self.length + step))
+            tracing = [self._workers.submit(self.history.trace_literals, start, end) for start, end in bounds]
+            for chunk in [task.result() for task in tracing]:
+                self._commit(chunk)
+                self.frames.add_factors(_FACTOR.pack(0, chunk.length, False, 0), chunk.length, chunk.length)
+            self.length = self._appended = self._launched = self.length + step
 
     def replay(self, packed: bytes, count: int, factors: bytes, literal_count: int) -> None:
         """Takes bases that are stored already, so that later ones can copy from them."""

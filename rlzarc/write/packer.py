@@ -94,7 +94,9 @@ class Packer:
         self._write, self._workers, self._options = write, workers, options
         self.members: list[Member] = []
         self._finished_size = 0
-        self._external = None if options.embed or not options.reference else new_reference(options.reference)
+        self._external = (
+            None if options.embed or not options.reference else new_reference(options.reference, workers.threads)
+        )
         if earlier and not is_worth_continuing(earlier, options.settings):
             earlier = None
         self.part = self._begin_part(earlier, pending)
@@ -115,7 +117,7 @@ class Packer:
         elif self._external:
             part.add_external_reference(self._external)
         if self._options.reference and not self._external:
-            part.add_reference(reference_bases(self._options.reference))
+            part.add_reference(reference_bases(self._options.reference, self._workers.threads))
         # An append stays one segment, since a single write can commit only one.
         self._part_limit = (
             math.inf if pending else part.bases.length + WINDOWS_IN_A_PART * self._options.settings.window

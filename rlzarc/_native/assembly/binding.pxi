@@ -29,6 +29,7 @@ cdef extern from "assembly/joins.h" nogil:
     ctypedef struct rlz_frontier:
         uint64_t batch, position, count
     rlz_status rlz_contig_layout_start(rlz_contig_layout *layout, const rlz_draft *draft, bint with_usage)
+    uint64_t rlz_dropped_bases(const rlz_draft *draft, const rlz_contig_layout *layout)
     rlz_status rlz_lay_out(rlz_draft *draft, rlz_contig_layout *layout, rlz_buffer *frontiers)
     void rlz_contig_layout_free(rlz_contig_layout *layout)
 
@@ -123,6 +124,11 @@ cdef class Draft:
     @property
     def contig_count(self):
         return rlz_contig_count(&self.value)
+
+    @property
+    def dropped_bases(self):
+        self.require(self.layout.joins != NULL)
+        return rlz_dropped_bases(&self.value, &self.layout)
 
     @property
     def lone_bases(self):

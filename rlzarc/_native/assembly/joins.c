@@ -26,6 +26,15 @@ rlz_status rlz_contig_layout_start(rlz_contig_layout *layout, const rlz_draft *d
     return layout->joins && layout->dropped && (layout->usage || !with_usage) ? RLZ_OK : RLZ_NO_MEMORY;
 }
 
+uint64_t rlz_dropped_bases(const rlz_draft *draft, const rlz_contig_layout *layout) {
+    uint64_t total = 0;
+    for (uint32_t contig = 0; contig < rlz_contig_count(draft); contig++) {
+        rlz_range range = rlz_towards_end(draft, 2 * contig);
+        if (layout->dropped[contig]) total += (uint64_t)(range.stop - range.start);
+    }
+    return total;
+}
+
 static bool can_join(const rlz_draft *draft, const rlz_contig_layout *layout, const seam *seams, uint32_t end,
                      uint32_t trim) {
     rlz_range contig = rlz_towards_end(draft, end);

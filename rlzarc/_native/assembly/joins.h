@@ -36,6 +36,8 @@ typedef struct {
 
 rlz_status rlz_contig_layout_start(rlz_contig_layout *layout, const rlz_draft *draft, bool with_usage);
 
+uint64_t rlz_dropped_bases(const rlz_draft *draft, const rlz_contig_layout *layout);
+
 /* Replaces the draft, and frees the layout. Without usage, long contigs come first, so that an index prefers them.
  * With usage, the order is the one in which positions are cheapest, and `frontiers` is filled. */
 rlz_status rlz_lay_out(rlz_draft *draft, rlz_contig_layout *layout, rlz_buffer *frontiers);

@@ -7,6 +7,7 @@
 #define GAPPED_EDIT_COST 8
 #define LONGEST_GAPPED (1 << 16)
 #define LONGEST_TIP 160
+#define LONGEST_ECHO 320
 
 /* Another contig that shares seeds with this one. */
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
     rlz_match match;
     uint32_t contig;
     rlz_range own;
+    bool is_echo; /* It is about one read, and resembles part of a contig that many reads agree on. */
     candidate candidates[2 * MOST_CANDIDATES];
     unsigned count;
 } finder;
@@ -78,15 +80,19 @@ static int64_t count_faults(const finder *work, rlz_range range, rlz_site shift,
     return eighths / 8;
 }
 
+/* How many of the bases lead by two votes or more. */
+static rlz_site count_backed(const finder *work, rlz_range range) {
+    rlz_site backed = 0;
+    for (rlz_site at = range.start; at < range.stop; at += 32) {
+        uint64_t support = rlz_support_word(work->draft->voted.support, at) >> 1 & RLZ_LOW_BITS;
+        backed += rlz_count_differing(support & rlz_bases_mask((unsigned)RLZ_MIN(range.stop - at, 32)));
+    }
+    return backed;
+}
+
 /* Whether a stretch at the end of a contig rests on so few reads that it may be their mistake. */
 static bool is_tip(const finder *work, rlz_site start, rlz_site stop) {
-    if (stop - start > LONGEST_TIP) return false;
-    unsigned backed = 0;
-    for (rlz_site at = start; at < stop; at += 32) {
-        uint64_t support = rlz_support_word(work->draft->voted.support, at);
-        backed += rlz_count_differing(support >> 1 & RLZ_LOW_BITS & rlz_bases_mask((unsigned)RLZ_MIN(stop - at, 32)));
-    }
-    return backed <= 8;
+    return stop - start <= LONGEST_TIP && count_backed(work, (rlz_range){start, stop}) <= 8;
 }
 
 static void offer(finder *work, unsigned side, int64_t score, uint32_t other, rlz_site trim, rlz_site other_trim) {
@@ -106,6 +112,8 @@ static void weigh(finder *work, const candidate *other, overlap found) {
         if ((!is_twin || other->end / 2 < work->contig) &&
             found.faults + (own_left + own_right) / 4 <= work->rules.tolerance + length / BASES_FOR_A_FAULT)
             work->layout->dropped[work->contig] = true;
+        else if (length <= LONGEST_ECHO && 8 * (own_left + own_right) <= length)
+            work->is_echo |= 8 * count_backed(work, own) <= length && 8 * count_backed(work, found.other) >= 7 * length;
     } else if (own_left > far_left && own_right < far_right) {
         if (is_tip(work, found.own.stop, own.stop) && is_tip(work, far.start, found.other.start))
             offer(work, 1, score - (own_right + far_left) / 2, other->end ^ 1, own.stop - found.own_cut,
@@ -154,7 +162,7 @@ static void try_with_gaps(finder *work, const candidate *other) {
 
 RLZ_MULTIVERSIONED static void search_contig(finder *work) {
     rlz_range own = work->own = rlz_towards_end(work->draft, 2 * work->contig + 1);
-    work->count = 0;
+    work->count = work->is_echo = 0;
     gather(work, own.start, RLZ_MIN(own.start + SEEDED_BASES, own.stop));
     if (own.stop - own.start > SEEDED_BASES) gather(work, own.stop - SEEDED_BASES, own.stop);
     candidate *const first = work->candidates, *const stop = first + work->count;
@@ -176,7 +184,12 @@ rlz_status rlz_find_overlaps(const rlz_draft *draft, const rlz_reference_index *
                              uint32_t first, uint32_t stop, rlz_contig_layout *layout) {
     if (!rules.least_score || !rules.fault_cost || index->length != draft->length) return RLZ_BAD_ARGUMENT;
     finder work = {draft, &index->seeds, rules, layout};
-    for (work.contig = first; index->seeds.buckets && work.contig < stop; work.contig++) search_contig(&work);
+    for (work.contig = first; index->seeds.buckets && work.contig < stop; work.contig++) {
+        search_contig(&work);
+        /* Another copy of a repeat has neighbours. A read with many errors has none, and such reads never cease. */
+        const rlz_join *joins = layout->joins + 2 * work.contig;
+        if (work.is_echo && !joins[0].score && !joins[1].score) layout->dropped[work.contig] = true;
+    }
     rlz_status result = rlz_buffer_status(&work.match.indels);
     rlz_buffer_free(&work.match.indels);
     return result;

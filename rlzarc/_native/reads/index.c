@@ -2,6 +2,12 @@
 
 #define LEAST_PLANNED_BASES (1 << 16)
 #define POSITIONS_AT_ONCE 2048
+#define SEEDS_AHEAD 32
+
+typedef struct {
+    uint64_t hash;
+    uint64_t place; /* Twice the position, plus one if the seed is turned. */
+} listed_seed;
 
 rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t start, uint64_t count) {
     if (count > RLZ_MAXIMUM_INDEXED_BASES - index->length) return RLZ_BAD_ARGUMENT;
@@ -34,30 +40,34 @@ rlz_status rlz_index_prepare(rlz_reference_index *index) {
     return RLZ_OK;
 }
 
-RLZ_MULTIVERSIONED void rlz_index_fill(const rlz_reference_index *index, unsigned part, unsigned parts) {
+RLZ_MULTIVERSIONED rlz_status rlz_index_sample(const rlz_reference_index *index, uint64_t first, uint64_t stop,
+                                               rlz_buffer *lists, unsigned parts) {
+    if (first < index->first || stop > index->stop || !parts || parts > RLZ_MOST_INDEX_PARTS) return RLZ_BAD_ARGUMENT;
     const rlz_lookup table = index->seeds;
-    const uint64_t lowest = table.bucket_count * part / parts, range = table.bucket_count * (part + 1) / parts - lowest;
-    for (uint64_t from = index->first; from < index->stop; from += POSITIONS_AT_ONCE) {
+    const uint64_t scale = first < stop ? ((uint64_t)parts << 32) / table.bucket_count : 0;
+    for (uint64_t from = first; from < stop; from += POSITIONS_AT_ONCE) {
         rlz_seed seeds[POSITIONS_AT_ONCE / 2];
-        uint32_t skip = from % 4, size = (uint32_t)RLZ_MIN(index->stop - from, POSITIONS_AT_ONCE), own = 0;
+        uint32_t skip = from % 4, size = (uint32_t)RLZ_MIN(stop - from, POSITIONS_AT_ONCE);
         unsigned count = rlz_sample_seeds(&table, index->packed.data + from / 4, skip, skip + size, seeds);
-        for (unsigned i = 0; i < count; i++) {
-            seeds[own] = seeds[i];
-            own += (uint64_t)(rlz_bucket_of(&table, seeds[i].hash) - table.buckets) - lowest < range;
-        }
-        rlz_prefetch_seeds(&table, seeds, own);
-        for (unsigned i = 0; i < own; i++) {
-            rlz_occurrence found[RLZ_MOST_OCCURRENCES];
-            if (rlz_find_seed(&table, seeds[i].hash, found) < RLZ_MOST_OCCURRENCES)
-                rlz_add_seed(&table, seeds[i], from - skip + seeds[i].position);
+        for (const rlz_seed *seed = seeds; seed < seeds + count; seed++) {
+            listed_seed listed = {seed->hash, 2 * (from - skip + seed->position) + seed->turned};
+            uint64_t bucket = (uint64_t)(rlz_bucket_of(&table, seed->hash) - table.buckets);
+            rlz_buffer_put(&lists[bucket * scale >> 32], &listed, sizeof listed);
         }
     }
+    for (unsigned part = 0; part < parts; part++) RLZ_TRY(rlz_buffer_status(&lists[part]));
+    return RLZ_OK;
 }
 
-rlz_status rlz_index_update(rlz_reference_index *index) {
-    RLZ_TRY(rlz_index_prepare(index));
-    rlz_index_fill(index, 0, 1);
-    return RLZ_OK;
+RLZ_MULTIVERSIONED void rlz_index_insert(const rlz_reference_index *index, const rlz_buffer *list) {
+    const rlz_lookup table = index->seeds;
+    const listed_seed *seeds = (const listed_seed *)list->data;
+    for (size_t i = 0, count = list->size / sizeof *seeds; i < count; i++) {
+        if (i + SEEDS_AHEAD < count) __builtin_prefetch(rlz_bucket_of(&table, seeds[i + SEEDS_AHEAD].hash), 1);
+        rlz_occurrence found[RLZ_MOST_OCCURRENCES];
+        if (rlz_find_seed(&table, seeds[i].hash, found) < RLZ_MOST_OCCURRENCES)
+            rlz_add_seed(&table, (rlz_seed){.hash = seeds[i].hash, .turned = seeds[i].place % 2}, seeds[i].place / 2);
+    }
 }
 
 void rlz_index_free(rlz_reference_index *index) {

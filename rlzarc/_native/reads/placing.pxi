@@ -7,12 +7,18 @@ cdef extern from "reads/parse.h" nogil:
     rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input **inputs, uint32_t target, uint32_t most_reads)
 
 cdef extern from "reads/assemble.h" nogil:
+    enum: RLZ_MOST_INDEX_PARTS
+    ctypedef struct rlz_lookup:
+        unsigned sparsity
     ctypedef struct rlz_reference_index:
+        rlz_lookup seeds
         size_t table_limit
-        uint64_t expected, origin, length
+        uint64_t expected, origin, length, first, stop
     rlz_status rlz_index_append(rlz_reference_index *index, const uint8_t *packed, uint64_t start, uint64_t count)
     rlz_status rlz_index_prepare(rlz_reference_index *index)
-    void rlz_index_fill(const rlz_reference_index *index, unsigned part, unsigned parts)
+    rlz_status rlz_index_sample(const rlz_reference_index *index, uint64_t first, uint64_t stop, rlz_buffer *lists,
+                                unsigned parts)
+    void rlz_index_insert(const rlz_reference_index *index, const rlz_buffer *list)
     void rlz_index_free(rlz_reference_index *index)
 
     ctypedef struct rlz_alignment:
@@ -59,6 +65,17 @@ cdef class ReadInput:
         self.value.complete = complete
 
 
+cdef class SeedLists:
+    """The seeds of some positions, sorted into parts of the table."""
+
+    cdef rlz_buffer lists[RLZ_MOST_INDEX_PARTS]
+    cdef readonly unsigned parts
+
+    def __dealloc__(self):
+        for part in range(self.parts):
+            rlz_buffer_free(&self.lists[part])
+
+
 cdef class SeedIndex:
     """A copy of the reference from `origin` on."""
 
@@ -93,17 +110,30 @@ cdef class SeedIndex:
         check(rlz_index_append(&self.value, <const uint8_t *> PyBytes_AS_STRING(padded), 0, count))
 
     def prepare(self):
-        """Makes room for the seeds of what was appended. Every part must then be filled, once."""
+        """Makes room for the seeds of what was appended. Returns their positions, in steps of a megabyte of seeds."""
         self.require_idle()
         check(rlz_index_prepare(&self.value))
+        return range(self.value.first, self.value.stop, 1 << (18 + self.value.seeds.sparsity))
 
-    def fill(self, unsigned part, unsigned parts):
-        if part >= parts:
-            raise IndexError(part)
+    def sample(self, uint64_t first, uint64_t stop, unsigned most_parts):
+        cdef SeedLists seeds = SeedLists()
+        seeds.parts = min(most_parts, <unsigned> RLZ_MOST_INDEX_PARTS)
         self.readers += 1
         with nogil:
-            rlz_index_fill(&self.value, part, parts)
+            code = rlz_index_sample(&self.value, first, stop, seeds.lists, seeds.parts)
         self.readers -= 1
+        check(code)
+        return seeds
+
+    def insert(self, samples, unsigned part):
+        cdef SeedLists seeds
+        for seeds in samples:
+            if part >= seeds.parts:
+                raise IndexError(part)
+            self.readers += 1
+            with nogil:
+                rlz_index_insert(&self.value, &seeds.lists[part])
+            self.readers -= 1
 
 
 cdef class PlacedReads:

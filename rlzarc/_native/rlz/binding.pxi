@@ -24,6 +24,7 @@ cdef extern from "rlz/parse.h" nogil:
     uint64_t rlz_history_missed(const rlz_history *past, const rlz_chunk_trace *trace, const rlz_seed_policy *policy, int64_t since)
     rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, unsigned occurrences)
     rlz_status rlz_history_replay(rlz_history *past, const rlz_factor *factors, size_t count, const rlz_seed_policy *policy)
+    rlz_status rlz_history_trace_literals(const rlz_history *past, const rlz_seed_policy *policy, rlz_chunk_trace *trace)
     rlz_status rlz_parse_chunk(rlz_history *past, const rlz_parse_policy *policy, rlz_parsed_chunk *out)
     rlz_status rlz_emit_given_path(const rlz_history *past, const void *path, size_t count, rlz_parsed_chunk *out)
     void rlz_parsed_chunk_free(rlz_parsed_chunk *chunk)
@@ -110,6 +111,15 @@ cdef class History:
         parsed.chunk.trace.start, parsed.chunk.trace.end = start - self.past.shift, end - self.past.shift
         with nogil:
             code = rlz_parse_chunk(&self.past, &self.policy, &parsed.chunk)
+        return parsed.finish(code)
+
+    def trace_literals(self, int64_t start, int64_t end):
+        cdef ParsedChunk parsed = ParsedChunk()
+        cdef rlz_status code
+        parsed.chunk.trace.start, parsed.chunk.trace.end = start - self.past.shift, end - self.past.shift
+        parsed.chunk.literal_count = end - start
+        with nogil:
+            code = rlz_history_trace_literals(&self.past, &self.policy.seeds, &parsed.chunk.trace)
         return parsed.finish(code)
 
     def follow(self, const int64_t[:, ::1] path, int64_t end):

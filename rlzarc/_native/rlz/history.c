@@ -162,6 +162,14 @@ static rlz_status trace_factors(const rlz_history *past, const rlz_factor *facto
     return rlz_buffer_status(&trace->seeds);
 }
 
+rlz_status rlz_history_trace_literals(const rlz_history *past, const rlz_seed_policy *policy, rlz_chunk_trace *trace) {
+    if (trace->start < 0 || trace->start >= trace->end || trace->end > past->length) return RLZ_BAD_ARGUMENT;
+    if (trace->end - trace->start > INT32_MAX) return RLZ_BAD_ARGUMENT;
+    rlz_factor literals = {.length = (uint32_t)(trace->end - trace->start)};
+    rlz_buffer_put(&trace->factors, &literals, sizeof literals);
+    return trace->factors.failed ? RLZ_NO_MEMORY : trace_factors(past, &literals, 1, policy, trace);
+}
+
 rlz_status rlz_history_replay(rlz_history *past, const rlz_factor *factors, size_t count,
                               const rlz_seed_policy *policy) {
     rlz_chunk_trace trace = {.start = past->parsed, .end = past->parsed};

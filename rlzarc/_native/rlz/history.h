@@ -68,6 +68,9 @@ rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, u
 rlz_status rlz_history_replay(rlz_history *past, const rlz_factor *factors, size_t count,
                               const rlz_seed_policy *policy);
 
+/* Fills the trace of a chunk that is all literals, for `rlz_history_commit`. Any chunks can be traced at once. */
+rlz_status rlz_history_trace_literals(const rlz_history *past, const rlz_seed_policy *policy, rlz_chunk_trace *trace);
+
 /* Starts the depths of a chunk afresh. */
 rlz_status rlz_history_depth_map(const rlz_history *past, rlz_chunk_trace *trace, rlz_depth_map *out);
 

@@ -118,18 +118,20 @@ class Assembly:
 
     def _end_round(self) -> None:
         self._settle(0)
-        self.novelty = max(len(self.draft) - len(self._index), 1) / (self._round_size - self._round_left)
+        read, added = self._round_size - self._round_left, max(len(self.draft) - len(self._index), 1)
         self._tolerance = _tolerance([sum(counts) for counts in zip(*self._faults, strict=True)])
         self._faults.clear()
-        self._join(_Rules(least_score=64, fault_cost=32, tolerance=self._tolerance, gapped=False))
+        dropped = self._join(_Rules(least_score=64, fault_cost=32, tolerance=self._tolerance, gapped=False))
+        self.novelty = (added - dropped) / read
         # Each round costs a pass over the contigs, so it should add a good share to them, or at least read as much.
         length = len(self.draft)
-        growth = min(length // 2, self._most_bases - length)
-        size = min(int(growth / self.novelty), self._seen, max(3 * length, self._seen // 4))
+        growth = max(min(length // 2, self._most_bases - length), 0)
+        size = min(growth * read // added, self._seen, max(3 * length, self._seen // 4))
         self._round_size = self._round_left = max(size, _FIRST_ROUND)
-        self._reindex(min(int(size * self.novelty), growth))
+        self._reindex(size * added // read)
 
-    def _join(self, rules: _Rules) -> None:
+    def _join(self, rules: _Rules) -> int:
+        """Returns how many bases were in contigs that others make needless."""
         self.draft.copy_to(self._index)
         fill_index(self._index, self._workers)
         self.draft.start_overlaps()
@@ -138,7 +140,9 @@ class Assembly:
         for task in [self._workers.submit(find, self._index, rules, at, at + _CONTIGS_AT_ONCE) for at in starts]:
             task.result()
         self._index = SeedIndex(0, 0)  # It makes way for the second copy of the contigs.
+        dropped = self.draft.dropped_bases
         self.draft.lay_out()
+        return dropped
 
     def _reindex(self, growth: int) -> None:
         self._index = SeedIndex(0, self._table_limit, len(self.draft) + growth + growth // 4)

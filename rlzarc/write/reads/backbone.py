@@ -42,10 +42,15 @@ class PackedBases:
 
 def fill_index(index: SeedIndex, workers: Workers) -> None:
     """Adds the seeds of what was appended."""
-    index.prepare()
-    parts = workers.threads if len(index) > 1 << 20 else 1
-    for task in [workers.submit(index.fill, part, parts) for part in range(parts)]:
-        task.result()
+    starts = index.prepare()
+    # The seeds of a wave wait in memory, so it is kept to a small share of all that the index takes.
+    wave = min(4 * workers.threads, max(len(index) >> 22, 2))
+    for done in range(0, len(starts), wave):
+        ranges = [(start, min(start + starts.step, starts.stop)) for start in starts[done : done + wave]]
+        sampling = [workers.submit(index.sample, start, stop, workers.threads) for start, stop in ranges]
+        samples = [task.result() for task in sampling]
+        for task in [workers.submit(index.insert, samples, part) for part in range(samples[0].parts)]:
+            task.result()
 
 
 class Backbone:
