@@ -63,12 +63,13 @@ def size_of(paths, **options):
 
 
 @settings(max_examples=25, phases=[Phase.generate])
-@given(some.lists(some.sampled_from(KINDS), min_size=1, max_size=3), some.integers(0, 1 << 30), some.integers(2, 7))
+@given(some.lists(some.sampled_from(KINDS), min_size=1, max_size=3), some.integers(0, 1 << 30), some.integers(1, 7))
 def test_an_identical_copy_of_any_input_costs_almost_nothing(folder, kinds, seed, level):
     bases = b"".join(kind(seed + 1000 * number, 120_000) for number, kind in enumerate(kinds))
     paths = [write("first.fa", bases), write("second.fa", bases)]
     alone = size_of(paths[:1], level=level)
-    assert size_of(paths, level=level) - alone < ALMOST_NOTHING + alone // 100
+    share = 0.01 if level >= 5 else 0.04  # With few seeds, it takes a while to find where a copy is from.
+    assert size_of(paths, level=level) - alone < ALMOST_NOTHING + share * alone
 
 
 @pytest.mark.parametrize("level", range(1, 10))

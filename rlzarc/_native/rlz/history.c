@@ -129,14 +129,14 @@ rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, u
                               trace->seeds.size / sizeof(rlz_kmer_seed), occurrences);
 }
 
-static void trace_variant(const rlz_history *past, int64_t position, int64_t source, unsigned length,
+static void trace_variant(const rlz_history *past, int64_t position, const rlz_factor *copy, unsigned length,
                           rlz_chunk_trace *trace) {
-    int64_t room = RLZ_MIN(rlz_source_start(source, 1), trace->end - position);
+    int64_t room = RLZ_MIN(rlz_source_start(copy->source, 1), trace->end - position);
     if (room < RLZ_VARIANT_REACH) return;
-    rlz_kmer_seed seeds[3] = {rlz_variant_seed(past, position, length), rlz_variant_seed(past, source, length)};
-    bool is_wide = room >= RLZ_WIDE_REACH && rlz_has_wide_seed(seeds[0]);
-    if (is_wide) seeds[2] = rlz_wide_seed(past, position, seeds[0]);
-    rlz_buffer_put(&trace->seeds, seeds, (2u + is_wide) * sizeof *seeds);
+    rlz_kmer_seed seeds[3] = {rlz_variant_seed(past, position, length)}, *end = seeds + 1;
+    if (room >= RLZ_WIDE_REACH && rlz_has_wide_seed(*seeds)) *end++ = rlz_wide_seed(past, position, *seeds);
+    if (copy[-1].length >= RLZ_LONE_VARIANT_GAP) *end++ = rlz_variant_seed(past, copy->source, length);
+    rlz_buffer_put(&trace->seeds, seeds, (size_t)(end - seeds) * sizeof *seeds);
 }
 
 static rlz_status trace_factors(const rlz_history *past, const rlz_factor *factors, size_t count,
@@ -147,8 +147,9 @@ static rlz_status trace_factors(const rlz_history *past, const rlz_factor *facto
     int64_t position = trace->start, seeded = RLZ_MAX(position - policy->length, 0);
     for (const rlz_factor *next = factors; next < factors + count; position += next++->length) {
         /* The seeds that the parser keeps: those of variants, all in literals, and those across the start of a copy. */
-        if (next->change && next > factors && next[-1].length > RLZ_VARIANT_FLANK)
-            trace_variant(past, position, next->source, policy->length, trace);
+        bool is_variant = next->change && next > factors && next[-1].length > RLZ_VARIANT_GAP;
+        if (is_variant) trace_variant(past, position, next, policy->length, trace);
+        if (!rlz_wants_kmers(policy, is_variant)) continue;
         int64_t end = RLZ_MIN(position + (next->is_copy ? 1 : next->length), trace->end - policy->length + 1);
         for (seeded = RLZ_MAX(seeded, position - policy->length + 1); seeded < end;) {
             int64_t stop = RLZ_MIN(end, seeded + SCAN_STEP);

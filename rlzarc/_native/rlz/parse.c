@@ -58,10 +58,6 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader) {
         stop = RLZ_MIN(limit, wildcards->next[1]);
         rlz_adopt_bases(past, wildcard, stop, diagonal);
     }
-    /* The bases that it covered before it took the lead are as deep as it makes them, too. */
-    int64_t unrecorded = RLZ_MAX(leader->start, leader->led);
-    if (unrecorded < parse->position - 1)
-        rlz_depth_follow(&parse->depths, unrecorded, parse->position, diagonal, RLZ_MAXIMUM_DEPTH + 1, true);
     int64_t reached = rlz_follow_within_budget(parse, leader, parse->position, stop, true);
     if (reached < stop) limit = stop = reached;
     parse->position = leader->led = stop;
@@ -77,9 +73,11 @@ static void follow_copy(rlz_parser *parse, rlz_track *leader) {
     if (stop + INDEL_WINDOW <= limit && looks_like_indel(past, stop, diagonal))
         rlz_propose_shifts(parse, diagonal, stop, parse->policy->indel_size);
     bool can_afford = rlz_can_afford_search(parse);
-    if (can_afford) rlz_seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
-    if (stop - leader->last_mismatch > RLZ_VARIANT_FLANK && stop - parse->last_literal > INTERSPERSED_REPEAT)
-        rlz_seek_variant(parse, leader, stop, can_afford);
+    bool is_variant =
+        stop - leader->last_mismatch > RLZ_VARIANT_GAP && stop - parse->last_literal > INTERSPERSED_REPEAT;
+    if (can_afford && rlz_wants_kmers(&parse->policy->seeds, is_variant))
+        rlz_seek_seeds(parse, stop - parse->policy->seeds.length + 1, stop + 1);
+    if (is_variant) rlz_seek_variant(parse, leader, stop, can_afford);
     leader->cost += rlz_mismatch_cost(stop - leader->last_mismatch - 1);
     leader->last_mismatch = stop;
     leader->known = parse->position = stop + 1;
@@ -116,13 +114,26 @@ static void follow_literals(rlz_parser *parse) {
     literals->known = parse->last_literal = parse->position;
 }
 
-static rlz_track *cheapest_track(rlz_parser *parse) {
-    rlz_track *literals = &parse->literals, *best = literals;
+/* Depths are followed only for a track that is to lead, as few ever do. */
+static bool can_lead(rlz_parser *parse, rlz_track *track) {
+    int64_t unrecorded = RLZ_MAX(track->start, track->led), position = parse->position;
+    if (track->led + 1 == position) return true;
+    if (rlz_follow_within_budget(parse, track, unrecorded, position + 1, false) <= position) return false;
+    rlz_depth_follow(&parse->depths, unrecorded, position, track->diagonal, RLZ_MAXIMUM_DEPTH + 1, true);
+    return true;
+}
+
+static rlz_track *choose_leader(rlz_parser *parse) {
+    rlz_track *literals = &parse->literals;
     literals->cost += RLZ_LITERAL_COST * (int32_t)(parse->position - literals->known);
     literals->known = parse->position;
-    for (rlz_track *next = parse->tracks; next < parse->tracks + parse->track_count; next++)
-        if (next->cost < best->cost) best = next;
-    return best;
+    while (true) {
+        rlz_track *best = literals;
+        for (rlz_track *next = parse->tracks; next < parse->tracks + parse->track_count; next++)
+            if (next->cost < best->cost) best = next;
+        if (best == literals || can_lead(parse, best)) return best;
+        *best = parse->tracks[--parse->track_count];
+    }
 }
 
 /* Each round adds at most one stretch and two milestones. */
@@ -143,7 +154,7 @@ RLZ_MULTIVERSIONED static rlz_status find_path(rlz_parser *parse, rlz_buffer *st
     rlz_track *leader;
     while (true) {
         RLZ_TRY(make_room(parse, stretches, milestones));
-        add_milestone(parse, leader = cheapest_track(parse));
+        add_milestone(parse, leader = choose_leader(parse));
         if (leader == &parse->literals)
             follow_literals(parse);
         else

@@ -37,7 +37,9 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position) {
         added->low = RLZ_MAX(start, RLZ_MAX(-high - diagonal, (1 - diagonal) / 2));
         added->limit = -low - diagonal;
     }
-    __builtin_prefetch(past->packed + (base - RLZ_ORIGIN) / 4);
+    const uint8_t *packed = past->packed + (base - RLZ_ORIGIN) / 4;
+    __builtin_prefetch(packed);
+    __builtin_prefetch(source >= 0 ? packed - 64 : packed + 64); /* It is walked backwards first. */
     __builtin_prefetch(past->depths.data + (base - RLZ_ORIGIN) / RLZ_GRANULE);
 }
 
@@ -78,6 +80,7 @@ RLZ_MULTIVERSIONED void rlz_seek_variant(rlz_parser *parse, const rlz_track *lea
     if (room >= RLZ_WIDE_REACH && rlz_has_wide_seed(own)) seek(parse, rlz_wide_seed(past, position, own));
     if (!can_afford) return;
     seek(parse, own);
+    if (position - leader->last_mismatch < RLZ_LONE_VARIANT_GAP) return;
     rlz_kmer_seed source = rlz_variant_seed(past, position + leader->diagonal, policy->length);
     rlz_seed_insert(&parse->own_seeds, source, policy->occurrences);
     rlz_buffer_put(&parse->trace->seeds, &source, sizeof source);

@@ -26,8 +26,8 @@ static inline int32_t switch_cost(const rlz_parser *parse, int32_t parent, int64
 }
 
 /* Walks back over a track's mismatches, to find whether it is cheaper to have stayed on it or to come onto it
- * after one of them. Returns false if its source is too deep. */
-static inline bool settle(rlz_parser *parse, rlz_track *next) {
+ * after one of them. */
+static inline void settle(rlz_parser *parse, rlz_track *next) {
     const rlz_history *past = parse->past;
     int64_t to = parse->position, diagonal = next->diagonal;
     int64_t low = RLZ_MAX(next->low, to - (rlz_has_overspent(parse) ? LOOKBACK / 64 : LOOKBACK));
@@ -67,7 +67,7 @@ static inline bool settle(rlz_parser *parse, rlz_track *next) {
                 best = cost;
                 start = mismatch + 1;
                 parent = mile->stretch;
-            } else if (cost > best + next->switch_cost || walked >= LOOKBACK_MISMATCHES) {
+            } else if (cost > best + next->switch_cost / 2 || walked >= LOOKBACK_MISMATCHES) {
                 can_stay = false;
                 goto decide;
             }
@@ -87,20 +87,18 @@ decide:
     parse->work += 2 + walked + (to - start) / 512;
     int32_t staying = RLZ_NO_COST;
     if (can_stay) staying = next->cost + spent + (later < 0 ? 0 : rlz_mismatch_cost(later - next->last_mismatch - 1));
-    int64_t unchecked = next->known;
     if (staying > best + RLZ_NEAR_POINTER_COST) next->switch_cost = switch_cost(parse, parent, diagonal, start);
     if (staying <= best + next->switch_cost || staying <= best + RLZ_NEAR_POINTER_COST) {
         next->cost = staying;
         next->last_mismatch = RLZ_MAX(next->last_mismatch, last_mismatch);
     } else {
         next->cost = best + next->switch_cost;
-        next->start = unchecked = start;
+        next->start = start;
         next->parent = parent;
         next->stretch = RLZ_NO_STRETCH;
         next->last_mismatch = RLZ_MAX(start - 1, last_mismatch);
     }
     next->known = to;
-    return rlz_follow_within_budget(parse, next, unchecked, to + 1, false) > to;
 }
 
 RLZ_MULTIVERSIONED void rlz_settle_tracks(rlz_parser *parse, const rlz_track *leader) {
@@ -112,8 +110,7 @@ RLZ_MULTIVERSIONED void rlz_settle_tracks(rlz_parser *parse, const rlz_track *le
     for (rlz_track *next = parse->tracks;; next++) {
         if (next == parse->tracks + parse->track_count && parse->sought_count) rlz_propose_sought(parse);
         if (next == parse->tracks + parse->track_count) break;
-        if (next != leader && position >= next->low && position < next->limit && !settle(parse, next))
-            next->limit = position;
+        if (next != leader && position >= next->low && position < next->limit) settle(parse, next);
     }
     for (rlz_track *next = parse->tracks; next < parse->tracks + parse->track_count; next++) {
         if (position >= next->limit) continue;

@@ -80,9 +80,9 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position);
 /* Finds the seeds that start from `from` to `to`, and sends for their buckets. Returns their number. */
 size_t rlz_seek_seeds(rlz_parser *parse, int64_t from, int64_t to);
 
-/* Adds the seeds of a variant to the sought ones. It also remembers the source's side of it, so that a later genome
- * which copies this one and lacks the variant finds that source, which is shallower.
- * A wide seed is seldom found in vain, so it is sought even when no other search can be afforded. */
+/* Adds the seeds of a variant to the sought ones. Of a lone one it also remembers the source's side, so that a later
+ * genome which copies this one and lacks the variant finds that source, which is shallower. A wide seed is seldom found
+ * in vain, so it is sought even when no other search can be afforded. */
 void rlz_seek_variant(rlz_parser *parse, const rlz_track *leader, int64_t position, bool can_afford);
 
 /* Proposes where the sought seeds were seen, and remembers them. */

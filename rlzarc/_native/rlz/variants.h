@@ -5,9 +5,16 @@
 
 #include "rlz/history.h"
 
+#define RLZ_VARIANT_GAP 24
+#define RLZ_LONE_VARIANT_GAP 256
 #define RLZ_VARIANT_FLANK 16
 #define RLZ_VARIANT_REACH 33 /* How far either way its bases are read. */
 #define RLZ_WIDE_REACH 257
+
+/* The k-mers across a variant add little to its own seed, so only the slow levels take them too. */
+static inline bool rlz_wants_kmers(const rlz_seed_policy *policy, bool is_variant) {
+    return !is_variant || policy->sparsity < 4;
+}
 
 static inline uint64_t rlz_mix(uint64_t hash, uint64_t word) {
     return (hash ^ hash >> 29 ^ word) * 0xd6e8feb86659fd93ull;
