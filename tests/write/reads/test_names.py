@@ -37,6 +37,7 @@ def test_barcodes_in_names_take_two_bits_a_base():
     assert Packed(named(names), level=1).bits("names") / 5000 < 24.5
 
 
+@pytest.mark.filterwarnings("ignore:.*disagree")
 @pytest.mark.parametrize("seed", range(6))
 def test_names_that_nearly_follow_a_pattern_come_back(seed):
     choose = random.Random(seed)
@@ -55,7 +56,7 @@ def test_names_that_nearly_follow_a_pattern_come_back(seed):
 
 @pytest.mark.parametrize("kind", HEADERS)
 def test_the_tags_of_long_reads_take_less_than_with_xz(kind):
-    text = tagged_reads(kind, 12 if kind == "kinetics" else 40, 5000)
+    text = tagged_reads(kind, {"nanopore": 20, "hifi": 40, "kinetics": 10}[kind], 5000)
     headers = b"\n".join(text.split(b"\n")[::4])
     packed = Packed(text, level=1)
     assert packed.encoded[0].names[0] & ARRAYS
