@@ -3,6 +3,7 @@
 #include "support.h"
 #include "text/layout.h"
 #include "text/residues.h"
+#include "text/streams.h"
 
 #define MOST_OUTPUT (1u << 17)
 
@@ -145,10 +146,29 @@ static void render_text(rlz_cursor in) {
     rlz_buffer_free(&found);
 }
 
+/* Any bytes as a coded stream, and then as a plain one, which must come back if the encoder takes it. */
+static void code_stream(rlz_cursor in) {
+    unsigned choice = rlz_cursor_byte(&in) % 5, width = choice > 1 ? choice - 1 : 0;
+    uint8_t end = choice ? '\n' : 0;
+    size_t size = rlz_cursor_varint(&in) % MOST_OUTPUT;
+    uint8_t *out = scratch(size);
+    (void)(width ? rlz_rows_decode(in, width, out, size) : rlz_lines_decode(in, end, out, size));
+
+    rlz_buffer coded = {0};
+    if ((width ? rlz_rows_encode(in, width, &coded) : rlz_lines_encode(in, end, &coded)) == RLZ_OK) {
+        rlz_cursor back = rlz_cursor_over(coded.data, coded.size);
+        out = scratch(size = rlz_cursor_left(&in));
+        MUST(width ? rlz_rows_decode(back, width, out, size) : rlz_lines_decode(back, end, out, size));
+        assert(!size || !memcmp(out, in.next, size));
+    }
+    rlz_buffer_free(&coded);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    static void (*const kernels[])(rlz_cursor) = {read_bases, read_any_factors, paint_residues, render_text};
+    static void (*const kernels[])(rlz_cursor) = {read_bases, read_any_factors, paint_residues, render_text,
+                                                  code_stream};
     rlz_cursor in = rlz_cursor_over(data, size);
-    unsigned kernel = rlz_cursor_byte(&in) % 4;
+    unsigned kernel = rlz_cursor_byte(&in) % (sizeof kernels / sizeof *kernels);
     kernels[kernel](in);
     release_all();
     return 0;

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import crafting
 from crafting import varints
+from rlzarc._native.kernels import encode_lines, encode_rows
 from spec.decoder import archive, container
 from spec.decoder.container import Kind, Part
 from spec.decoder.conventions import Cursor, RefusedError
@@ -31,7 +32,11 @@ def genome_frames(part: Part) -> Iterator[bytes]:
         extent, *streams = crafting.streams_of(frame.payload)
         yield b"\2" + varints(*frame.counts, crafting.numbers_of(extent)[1]) + sized(*streams) + varints(0, 7, 90)
     for frame in part.stream(Kind.TEXT):
-        yield b"\3" + sized(*crafting.streams_of(frame.payload)) + varints(0, 7, 90)
+        _, lengths, headers, _ = streams = crafting.streams_of(frame.payload)
+        yield b"\3" + sized(*streams) + varints(0, 7, 90)
+        yield b"\4\1" + varints(0) + headers
+        yield b"\4\1" + varints(len(headers)) + encode_lines(headers, 10)
+        yield b"\4\2" + varints(len(lengths)) + encode_rows(lengths, 1)
 
 
 def read_blocks(part: Part, reference: bytes) -> Iterator[bytes]:

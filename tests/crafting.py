@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-import zstandard
 from construct import VarInt
 
 from rlzarc.format import structures
+from spec.decoder.bundles import decompress
 
 DIRECTORY, MEMBERS, TEXT, RESIDUES, FACTORS, POOL, EXTERNAL, NAME_INDEX = range(8)
 READ_NAMES, READ_BASES, READ_QUALITIES, ORDER = range(8, 12)
@@ -51,7 +51,7 @@ def bundle(*streams: bytes) -> bytes:
 
 def streams_of(payload: bytes) -> list[bytes]:
     return [
-        stream.stored if len(stream.stored) == stream.size else zstandard.decompress(stream.stored)
+        stream.stored if len(stream.stored) == stream.size else decompress(stream.stored, stream.size)
         for stream in structures.Bundle.parse(payload)
     ]
 

@@ -4,6 +4,7 @@
 include "core/binding.pxi"
 include "text/binding.pxi"
 include "text/records.pxi"
+include "text/streams.pxi"
 include "rlz/binding.pxi"
 include "rlz/reading.pxi"
 include "letters/binding.pxi"

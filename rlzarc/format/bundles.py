@@ -3,25 +3,46 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from rlzarc._native.kernels import decode_lines, decode_rows
 from rlzarc.errors import DamagedArchiveError
-from rlzarc.format.constants import MAXIMUM_BUNDLE
+from rlzarc.format.constants import LINE_ENDS, LZMA, MAXIMUM_BUNDLE, ROW_WIDTHS, STREAM_CODECS
 from rlzarc.io.zstd import zstandard
 
 # On streams this small the best zstd level costs next to nothing.
 _SMALL_STREAM = 1 << 15
 _BEST_LEVEL = 19
+_LZMA2, _LEAST_LZMA_DICTIONARY = 0x21, 4096
 
 
 def build_bundle(streams: Iterable[bytes], level: int = 3) -> bytes:
+    return join_bundle((len(stream), compress(stream, level)) for stream in streams)
+
+
+def join_bundle(entries: Iterable[tuple[int, bytes]]) -> bytes:
+    """Of each stream's size and its stored bytes."""
     from rlzarc.format.structures import Bundle
 
-    entries = [{"size": len(stream), "stored": _compress(stream, level)} for stream in streams]
-    return bytes(Bundle.build(entries))
+    return bytes(Bundle.build([{"size": size, "stored": stored} for size, stored in entries]))
 
 
-def _compress(stream: bytes, level: int) -> bytes:
+def bundle_entries(payload: bytes) -> Iterator[tuple[int, bytes]]:
+    """The reverse of `join_bundle`, for a payload that is known to be sound."""
+    offset = 0
+    while offset < len(payload):
+        size, offset = read_varint(payload, offset)
+        stored_size, offset = read_varint(payload, offset)
+        yield size, payload[offset : (offset := offset + stored_size)]
+
+
+def bundle_features(payload: bytes) -> int:
+    """The required features that its streams use."""
+    return STREAM_CODECS * any(0 < len(stored) < size and stored[0] <= LZMA for size, stored in bundle_entries(payload))
+
+
+def compress(stream: bytes, level: int) -> bytes:
+    """With zstd, unless that is no smaller."""
     parameters = zstandard.ZstdCompressionParameters.from_level(
         _BEST_LEVEL if len(stream) < _SMALL_STREAM and level > 3 else level,
         source_size=len(stream) or 1,
@@ -63,6 +84,13 @@ def read_bundle(payload: bytes, count: int, room: int = MAXIMUM_BUNDLE) -> list[
 
 
 def _decompress(stored: bytes, size: int) -> bytes:
+    codec = stored[0] if stored else 0
+    if codec in LINE_ENDS:
+        return decode_lines(stored[1:], LINE_ENDS[codec], size)
+    if codec in ROW_WIDTHS:
+        return decode_rows(stored[1:], ROW_WIDTHS[codec], size)
+    if codec == LZMA:
+        return _decompress_lzma(stored[1:], size)
     try:
         # The library would believe the frame's own word over the limit.
         if zstandard.frame_content_size(stored) == size:
@@ -70,6 +98,24 @@ def _decompress(stored: bytes, size: int) -> bytes:
     except zstandard.ZstdError:
         pass
     raise DamagedArchiveError("a zstd stream is invalid")
+
+
+def lzma_filter(size: int) -> dict[str, int]:
+    """For a stream of this size."""
+    return {"id": _LZMA2, "dict_size": max(size, _LEAST_LZMA_DICTIONARY)}
+
+
+def _decompress_lzma(stored: bytes, size: int) -> bytes:
+    import lzma  # Few archives need it, and a fetch is brief.
+
+    decompressor = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[lzma_filter(size)])
+    try:
+        stream = decompressor.decompress(stored, size + 1)
+        if len(stream) == size and decompressor.eof and not decompressor.unused_data:
+            return stream
+    except lzma.LZMAError:
+        pass
+    raise DamagedArchiveError("an LZMA2 stream is invalid")
 
 
 def words(numbers: Sequence[int]) -> memoryview:

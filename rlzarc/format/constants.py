@@ -6,8 +6,9 @@ STRIPED_QUALITIES = 0x4
 NAME_TABLES = 0x10
 RUN_CODECS = 0x20
 OWN_ENDINGS = 0x40
+STREAM_CODECS = 0x80
 LETTERS_FEATURE = 0x1000
-KNOWN_FEATURES = STRIPED_QUALITIES | NAME_TABLES | RUN_CODECS | OWN_ENDINGS | LETTERS_FEATURE
+KNOWN_FEATURES = STRIPED_QUALITIES | NAME_TABLES | RUN_CODECS | OWN_ENDINGS | STREAM_CODECS | LETTERS_FEATURE
 
 # The first byte of a segment says whether it counts. An append flips it last.
 COMMITTED = 0x89
@@ -52,6 +53,11 @@ KINDS = {
     IDENTITY: ("identity", ("residues",)),
     NAME_RANGES: ("name ranges", ("ranges",)),
 }
+
+# The first stored byte of a bundle's stream names its codec, where that is not zstd.
+LINES, NAMES, LENGTHS, RUNS, SYMBOL_RUNS, LZMA = range(1, 7)
+LINE_ENDS = {LINES: 10, NAMES: 0}
+ROW_WIDTHS = {LENGTHS: 1, RUNS: 2, SYMBOL_RUNS: 3}
 
 EXTERNAL_POOL = b"\xff"
 

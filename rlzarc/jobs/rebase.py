@@ -13,7 +13,7 @@ import numpy
 
 from rlzarc._native.kernels import copy_bases
 from rlzarc.errors import InputError
-from rlzarc.format.bundles import build_bundle, build_table, read_bundle, read_table
+from rlzarc.format.bundles import build_table, bundle_entries, bundle_features, join_bundle
 from rlzarc.format.constants import LETTERS, LETTERS_FEATURE, MEMBERS, ORDER, RESIDUES, TEXT
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
@@ -95,11 +95,11 @@ def _move_part(part: Part, new: ExternalReference, writer: PartWriter, workers: 
     reader = part.bases.reader(in_order=True)
     for path, start, end in _paths(part, old_count):
         writer.bases.add_path(reader.read(start, end - start), end - start, old_to_new.compose(path, end, moved))
-    _copy_upper_layers(part, moved, writer, settings)
+    _copy_upper_layers(part, moved, writer)
     writer.finish()
 
 
-def _copy_upper_layers(part: Part, moved: int, writer: PartWriter, settings: Settings) -> None:
+def _copy_upper_layers(part: Part, moved: int, writer: PartWriter) -> None:
     """Takes over the members of a part whose bases now lie `moved` places further on."""
     features = LETTERS_FEATURE if part.letters.count else 0
     for kind in (LETTERS, RESIDUES, TEXT, MEMBERS, ORDER):
@@ -107,12 +107,14 @@ def _copy_upper_layers(part: Part, moved: int, writer: PartWriter, settings: Set
         for number in range(len(stream)):
             payload = stream.payload(number)
             if kind == RESIDUES:
-                frame, (table, *streams) = part.residues.frame(number), read_bundle(payload, 6)
-                place = build_table([frame.base_start + moved, *read_table(table)[1:]])
-                payload = build_bundle([place, *streams], settings.level.zstd)
+                frame, (_, *others) = part.residues.frame(number), bundle_entries(payload)
+                letter_start = [] if frame.letter_start is None else [frame.letter_start]
+                place = build_table([frame.base_start + moved, frame.base_count, *letter_start])
+                payload = join_bundle([(len(place), place), *others])
             elif kind == TEXT:
                 part.text.layout(number)  # A fault is then reported as the archive's.
-            writer.add_frame(kind, stream.counts(number), payload, features)
+            own = 0 if kind == LETTERS else stream.decode(number, bundle_features)
+            writer.add_frame(kind, stream.counts(number), payload, features | own)
 
 
 def _paths(part: Part, first: int) -> Iterator[tuple[Numbers, int, int]]:

@@ -4,9 +4,10 @@ import os
 from collections.abc import Sequence
 
 from rlzarc.format.bundles import build_bundle, build_table
-from rlzarc.format.constants import MEMBERS, ORDER
+from rlzarc.format.constants import MEMBERS, NAMES, ORDER
 from rlzarc.format.member import Member, table_row
 from rlzarc.format.writer import SegmentWriter
+from rlzarc.write.streams import build_coded_bundle
 
 _FRAME_MEMBERS = 1024
 
@@ -33,7 +34,7 @@ class MemberWriter:
                 sum(member.size for member in texts),
                 sum(member.records for member in texts),
             )
-            self._segment.add(MEMBERS, counts, build_bundle([table, names], self._zstd_level))
+            self._segment.add(MEMBERS, counts, build_coded_bundle([table, names], [None, NAMES], self._zstd_level))
 
 
 def write_order(segment: SegmentWriter, packed: Sequence[Member], numbers: Sequence[int]) -> list[Member]:

@@ -92,7 +92,7 @@ class PartWriter:
         self.bases = BaseWriter(segment, workers, settings)
         self.letters = LetterWriter(segment, workers, settings)
         self._residues = ResidueWriter(segment, workers, settings.level, self.letters)
-        self._text = TextWriter(segment, workers, settings.level.zstd)
+        self._text = TextWriter(segment, workers, settings)
         self._identity = IdentityWriter(segment)
         self._members = MemberWriter(segment, settings.level.zstd)
         self._waiting: deque[tuple[Member, Future[ScannedPiece] | str]] = deque()

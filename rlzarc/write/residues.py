@@ -3,23 +3,22 @@
 from construct import VarInt
 
 from rlzarc._native.kernels import ScannedPiece
-from rlzarc.format.bundles import build_bundle, build_table
-from rlzarc.format.constants import LETTERS_FEATURE, RESIDUES
-from rlzarc.format.writer import Coded, SegmentWriter
+from rlzarc.format.bundles import build_table
+from rlzarc.format.constants import LETTERS_FEATURE, RESIDUES, RUNS, SYMBOL_RUNS
+from rlzarc.format.writer import SegmentWriter
 from rlzarc.system.workers import Workers
 from rlzarc.write.letters import LetterWriter
 from rlzarc.write.settings import Level
+from rlzarc.write.streams import build_coded_bundle
 
 _FRAME_RUN_BYTES = 1 << 20
 _FRAME_RESIDUES = 1 << 31
 _FRAME_LETTERS = 1 << 24  # Damage to a frame costs them all.
-_RUN_KINDS = 4
+_RUN_KINDS, _COVERS = 4, 1
+_FRAME_COVER_BYTES = 1 << 17  # A fetch decodes them all.
+_CODECS = None, SYMBOL_RUNS, SYMBOL_RUNS, RUNS, RUNS, None
 # Fewer verbatim residues do not repay the models of a letter frame, unless there are earlier letters to copy.
 _LEAST_LETTERS = 1 << 12
-
-
-def _encode(streams: list[bytes], level: int, features: int) -> Coded:
-    return Coded(build_bundle(streams, level), features)
 
 
 class ResidueWriter:
@@ -50,6 +49,7 @@ class ResidueWriter:
         self._bases += piece.base_count
         if (
             sum(map(len, self._runs)) >= _FRAME_RUN_BYTES
+            or len(self._runs[_COVERS]) >= _FRAME_COVER_BYTES
             or self._letters.length - self._letter_start >= _FRAME_LETTERS
             or self._residues >= _FRAME_RESIDUES
         ):
@@ -63,6 +63,7 @@ class ResidueWriter:
                 *map(bytes, self._runs),
                 bytes(self._verbatim),
             ]
-            payload = self._workers.submit(_encode, streams, self._level.zstd, LETTERS_FEATURE if letter_start else 0)
+            features = LETTERS_FEATURE if letter_start else 0
+            payload = self._workers.submit(build_coded_bundle, streams, _CODECS, self._level.zstd, features)
             self._segment.add(RESIDUES, [self._residues], payload)
             self._begin(self._base_start + self._bases)

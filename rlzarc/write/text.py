@@ -3,19 +3,24 @@
 from collections.abc import Sequence
 
 from rlzarc._native.kernels import ScannedPiece
-from rlzarc.format.bundles import build_bundle
-from rlzarc.format.constants import TEXT
+from rlzarc.format.constants import LENGTHS, LINES, TEXT
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.system.workers import Workers
 from rlzarc.write.name_indexes import NameIndexWriter
+from rlzarc.write.settings import Settings
+from rlzarc.write.streams import are_regular, build_coded_bundle
 
-_FRAME_BYTES = 1 << 18
+_FRAME_BYTES = 1 << 18  # Of all but the headers.
+# A fetch decodes a whole frame. Regular headers learn nothing from more than this, but descriptions do.
+_REGULAR_RECORDS, _HEADER_BYTES = 1 << 13, 1 << 22
+_CODECS = None, LENGTHS, LINES, None
 _HEADERS = 2
 
 
 class TextWriter:
-    def __init__(self, segment: SegmentWriter, workers: Workers, zstd_level: int) -> None:
-        self._segment, self._workers, self._zstd_level = segment, workers, zstd_level
+    def __init__(self, segment: SegmentWriter, workers: Workers, settings: Settings) -> None:
+        self._segment, self._workers, self._zstd_level = segment, workers, settings.level.zstd
+        self._header_bytes = min(_HEADER_BYTES, settings.memory // 128)
         self._index = NameIndexWriter(segment, workers)
         self._begin()
 
@@ -27,16 +32,22 @@ class TextWriter:
         for stream, added in zip(self._streams, piece.streams, strict=True):
             stream += added
         self._size += piece.size
+        is_due = self._records < _REGULAR_RECORDS <= self._records + piece.records
         self._records += piece.records
         self._residues += piece.residue_count
-        if sum(map(len, self._streams)) >= _FRAME_BYTES:
+        headers = self._streams[_HEADERS]
+        if (
+            sum(map(len, self._streams)) - len(headers) >= _FRAME_BYTES
+            or len(headers) >= self._header_bytes
+            or (is_due and are_regular(headers))
+        ):
             self.flush()
 
     def flush(self) -> None:
         if self._size:
             streams = [bytes(stream) for stream in self._streams]
             self.note_names(streams)
-            payload = self._workers.submit(build_bundle, streams, self._zstd_level)
+            payload = self._workers.submit(build_coded_bundle, streams, _CODECS, self._zstd_level)
             self._segment.add(TEXT, [self._size, self._records, self._residues], payload)
             self._begin()
 

@@ -3,6 +3,7 @@
 import zstandard
 
 from spec.decoder.conventions import Cursor, RefusedError, require
+from spec.decoder.streams import CODECS, decode_stream
 
 ZSTANDARD_MAGIC = bytes.fromhex("28 b5 2f fd")
 
@@ -20,6 +21,8 @@ def read_bundle(payload: bytes, count: int, most: int = 2**27) -> list[bytes]:
 
 
 def decompress(frame: bytes, size: int) -> bytes:
+    if frame and frame[0] in CODECS:
+        return decode_stream(frame[0], frame[1:], size)
     try:
         require(frame.startswith(ZSTANDARD_MAGIC), "a compressed stream must be a Zstandard frame")
         require(zstandard.frame_content_size(frame) == size, "a Zstandard frame must declare the size of its stream")
