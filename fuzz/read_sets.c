@@ -2,7 +2,7 @@
 #include "reads/assemble.h"
 #include "reads/names.h"
 #include "reads/parse.h"
-#include "reads/qualities.h"
+#include "reads/quality_lanes.h"
 #include "reads/render.h"
 #include "reads/sequences.h"
 #include "support.h"
@@ -38,7 +38,7 @@ static void extend_reference(rlz_reference_index *index, const uint8_t *letters,
 
 static rlz_status decode_batch(const coded_block *block, rlz_reference_index *index, rlz_read_batch *batch,
                                rlz_cursor texts[2]) {
-    rlz_base_source reference = {read_reference, index, index->length};
+    rlz_base_source reference = {read_reference, index, index->length, NULL};
     RLZ_TRY(rlz_decode_names(batch, block->read_counts, NULL, block->payloads[NAMES]));
     RLZ_TRY(rlz_decode_sequences(batch, &reference, block->payloads[BASES]));
     for (unsigned mate = 0; mate < batch->file_count; mate++) {
@@ -137,7 +137,8 @@ static void decode_anything(rlz_cursor in, rlz_reference_index *index) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     rlz_cursor in = rlz_cursor_over(data, size);
-    unsigned kernel = rlz_cursor_byte(&in) % 2;
+    unsigned options = rlz_cursor_byte(&in), kernel = options % 2;
+    rlz_lanes_stay_portable = options & 2;
     rlz_cursor letters = next_stream(&in);
     rlz_reference_index index = {.table_limit = 1 << 16};
     extend_reference(&index, letters.next, rlz_cursor_left(&letters));

@@ -124,3 +124,14 @@ def pairs(genome: bytes, count: int, insert: int = 250, rate: float = 0.002) -> 
 
 def paired_texts(genome: bytes, count: int, insert: int = 250, rate: float = 0.002) -> list[bytes]:
     return [b"".join(records) for records in pairs(genome, count, insert, rate)]
+
+
+LARGE_GENOME = random_bases(22, 40_000)
+
+
+def scattered_reads(count: int, length: int = 48, starts: int = len(LARGE_GENOME)) -> bytes:
+    """From both strands of LARGE_GENOME, with a few edits, and from at most so many places."""
+    choose = random.Random(count)
+    strands = LARGE_GENOME + reverse_complement(LARGE_GENOME)
+    places = choose.choices(choose.sample(range(len(strands) - length), starts), k=count)
+    return fastq([mutate(choose, strands[place : place + length], 0.004, indels=True) for place in places])

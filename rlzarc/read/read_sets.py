@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from rlzarc._native.kernels import find_name
+from rlzarc._native.kernels import find_name, keep_freed_blocks
 from rlzarc.errors import DamagedArchiveError, InputError
 from rlzarc.format.constants import READ_BASES, READ_NAMES, READ_QUALITIES, SECOND_MATE
 from rlzarc.format.member import Member
@@ -81,6 +81,7 @@ class ReadSet:
         )
 
     def with_bases(self, number: int, in_bulk: bool) -> ReadBlock:
+        keep_freed_blocks()
         try:
             return self._open(number, in_bulk).with_bases()
         except DamagedArchiveError:

@@ -9,7 +9,6 @@ from typing import Protocol
 
 from rlzarc._native.kernels import ScannedPiece
 from rlzarc.errors import RlzarcWarning
-from rlzarc.format.barcodes import has_barcodes
 from rlzarc.format.bundles import build_bundle, read_bundle
 from rlzarc.format.constants import (
     EXTERNAL,
@@ -32,6 +31,7 @@ from rlzarc.format.constants import (
     UNPAIRED,
 )
 from rlzarc.format.member import Member
+from rlzarc.format.read_bases import base_features
 from rlzarc.format.read_names import name_features
 from rlzarc.format.writer import Coded, SegmentWriter
 from rlzarc.io.inputs import Input
@@ -144,7 +144,7 @@ class PartWriter:
             self.bases.frames.flush()
             counts = [*block.text_sizes, *absent, *block.read_counts, *absent, 1]
             self.segment.add(READ_NAMES, counts, Coded(block.names, features | name_features(block.names)))
-            self.segment.add(READ_BASES, [1], Coded(block.bases, RUN_CODECS * has_barcodes(block.bases)))
+            self.segment.add(READ_BASES, [1], Coded(block.bases, base_features(block.bases)))
             self.segment.add(READ_QUALITIES, [1], Coded(block.qualities, STRIPED_QUALITIES * any(block.qualities)))
             for member, count in zip(members, block.read_counts, strict=True):
                 member.records += count

@@ -12,7 +12,17 @@ import pytest
 
 from conformance import FEATURES, VALID
 from read_names import illumina_texts, single_cell_texts, tagged_reads
-from read_sets import Packed, mutate, paired_texts, pairs, random_bases, record, reverse_complement
+from read_sets import (
+    LARGE_GENOME,
+    Packed,
+    mutate,
+    paired_texts,
+    pairs,
+    random_bases,
+    record,
+    reverse_complement,
+    scattered_reads,
+)
 from spec.decoder.archive import decode
 from spec.decoder.reads import block as plain_block
 
@@ -68,6 +78,7 @@ CASES = {
     "arrays": ([tagged_reads("nanopore", 3, 600) + tagged_reads("kinetics", 2, 90)], {"level": 1}),
     "own endings": ([b"@a \nAC\t\nGT\t\n+x \nFFF \nF\r\r\n@b\nA\n+\nF "], {}),
     "barcodes": (single_cell_texts(300, 20, 30), {"level": 1}),
+    "scattered": ([scattered_reads(1100)], {"genome": LARGE_GENOME, "level": 1}),
     "fasta": ([b">a\nACGT\nAC\n\n>b\n", b">a\nGT\n>b\nT\n>c\nAAA"], {}),
 }
 

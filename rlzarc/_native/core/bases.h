@@ -63,6 +63,7 @@ typedef struct {
     rlz_status (*read)(void *owner, uint64_t start, uint64_t count, uint8_t *packed);
     void *owner;
     uint64_t length;
+    void (*prefetch)(void *owner, uint64_t position); /* Of a base that exists and is wanted soon; or NULL. */
 } rlz_base_source;
 
 #endif

@@ -15,6 +15,7 @@ cdef extern from "core/bases.h" nogil:
     void rlz_buffer_put(rlz_buffer *out, const void *data, size_t size)
     void rlz_buffer_free(rlz_buffer *out)
     void rlz_keep_freed_memory()
+    void rlz_keep_freed_blocks()
     void rlz_populate(void *memory, size_t size)
 
     ctypedef struct rlz_cursor:
@@ -29,6 +30,7 @@ cdef extern from "core/bases.h" nogil:
         rlz_status (*read)(void *owner, uint64_t start, uint64_t count, uint8_t *packed) noexcept nogil
         void *owner
         uint64_t length
+        void (*prefetch)(void *owner, uint64_t position) noexcept nogil
 
 
 cdef int check(rlz_status code) except -1:
@@ -101,6 +103,10 @@ cdef Output with_slack(const uint8_t[::1] packed, uint64_t count):
 
 def keep_freed_memory():
     rlz_keep_freed_memory()
+
+
+def keep_freed_blocks():
+    rlz_keep_freed_blocks()
 
 
 def copy_bases(uint8_t[::1] to, uint64_t target, const uint8_t[::1] packed, uint64_t start, uint64_t count):

@@ -25,7 +25,18 @@ void rlz_buffer_free(rlz_buffer *out) {
     *out = (rlz_buffer){0};
 }
 
+static bool owns_the_allocator;
+
+void rlz_keep_freed_blocks(void) {
+    if (!owns_the_allocator) return;
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 128 << 20);
+#endif
+}
+
 void rlz_keep_freed_memory(void) {
+    owns_the_allocator = true;
 #ifdef __GLIBC__
     mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_THRESHOLD, 4 << 20);

@@ -127,6 +127,9 @@ static inline uint64_t rlz_cursor_varint(rlz_cursor *in) {
  * which then has to fault it in and zero it again. */
 void rlz_keep_freed_memory(void);
 
+/* The same for the larger buffers of blocks of reads. It does nothing unless `rlz_keep_freed_memory` was called. */
+void rlz_keep_freed_blocks(void);
+
 /* Has the system provide the pages of a range now, where it can. Other threads may be using the range. */
 void rlz_populate(void *memory, size_t size);
 

@@ -97,3 +97,12 @@ void rlz_rans_finish(rlz_rans_encoder *encoder, rlz_buffer *out) {
     memmove(front, next, (size_t)(end - next));
     out->size += (size_t)(end - next);
 }
+
+void rlz_rans_finish_sized(rlz_rans_encoder *encoder, rlz_buffer *out) {
+    rlz_buffer stream = {0};
+    rlz_rans_finish(encoder, &stream);
+    rlz_buffer_put_varint(out, stream.size);
+    rlz_buffer_put(out, stream.data, stream.size);
+    out->failed |= stream.failed;
+    rlz_buffer_free(&stream);
+}

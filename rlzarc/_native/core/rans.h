@@ -66,6 +66,9 @@ void rlz_rans_put_table(rlz_rans_encoder *encoder, const rlz_rans_counts counts,
 /* Appends the queued steps to `out` as one stream, and empties the queue. */
 void rlz_rans_finish(rlz_rans_encoder *encoder, rlz_buffer *out);
 
+/* The same, after the size of the stream as a varint. */
+void rlz_rans_finish_sized(rlz_rans_encoder *encoder, rlz_buffer *out);
+
 /* Any bytes decode to something, so callers check the values and then `rlz_rans_exhausted`. */
 typedef struct {
     uint64_t state;
@@ -87,6 +90,13 @@ static inline rlz_rans_decoder rlz_rans_open(const uint8_t *data, size_t size) {
     rlz_rans_refill(&decoder);
     rlz_rans_refill(&decoder);
     return decoder;
+}
+
+/* Takes a stream that follows its size. The caller checks whether `in` failed. */
+static inline rlz_rans_decoder rlz_rans_open_sized(rlz_cursor *in) {
+    uint64_t size = rlz_cursor_varint(in);
+    const uint8_t *stream = rlz_cursor_take(in, size);
+    return rlz_rans_open(stream, stream ? size : 0);
 }
 
 static inline bool rlz_rans_exhausted(const rlz_rans_decoder *decoder) {

@@ -162,4 +162,4 @@ cdef class FlatBases(BaseSource):
         if <size_t> len(packed) < rlz_packed_size(count):
             raise ValueError("fewer packed bases than their count")
         self.padded = packed + bytes(RLZ_PACKED_SLACK)
-        self.source = rlz_base_source(read_flat, PyBytes_AS_STRING(self.padded), count)
+        self.source = rlz_base_source(read_flat, PyBytes_AS_STRING(self.padded), count, NULL)

@@ -11,22 +11,36 @@ enum { SUBSTITUTION, INSERTION, DELETION, STOP, MATCH };
 
 #define SITE_MASK ((1 << RLZ_SITE_TABLE_BITS) - 1)
 #define FIRST_WINDOW 256
-#define LONGEST_RUN 32
 
 /* From this density on, edits are too close together for runs to help. */
 #define NOISY 4096
 
 typedef struct {
     rlz_site start, end;
-    uint8_t codes[RLZ_LARGEST_WINDOW];
+    uint8_t codes[RLZ_LARGEST_WINDOW + 2 * RLZ_LONGEST_RUN]; /* They are written and read 32 at a time. */
 } window;
+
+typedef uint8_t sixteen_bytes __attribute__((vector_size(16), aligned(1), may_alias));
+typedef uint16_t eight_pairs __attribute__((vector_size(16)));
+
+/* Gives each of the 32 bases of a word a byte. */
+static inline void spread_bases(uint64_t word, uint8_t *to) {
+    sixteen_bytes b = (sixteen_bytes)(rlz_word_pair){word, 0};
+    eight_pairs fours = (eight_pairs)(sixteen_bytes){b[0], b[8],  b[1], b[9],  b[2], b[10], b[3], b[11],
+                                                     b[4], b[12], b[5], b[13], b[6], b[14], b[7], b[15]};
+    eight_pairs low = (fours | fours << 6) & 0x0303, high = (fours >> 4 | fours << 2) & 0x0303;
+    *(sixteen_bytes *)to =
+        (sixteen_bytes)(eight_pairs){low[0], high[0], low[1], high[1], low[2], high[2], low[3], high[3]};
+    *(sixteen_bytes *)(to + 16) =
+        (sixteen_bytes)(eight_pairs){low[4], high[4], low[5], high[5], low[6], high[6], low[7], high[7]};
+}
 
 static rlz_status fill_window(window *view, rlz_segment_source source, rlz_site start, uint32_t size, bool reversed) {
     view->start = start;
     view->end = start + size;
     rlz_site low = reversed ? -view->end : start, high = low + size;
     rlz_site first = RLZ_MAX(low, 0), stop = RLZ_MIN(high, (rlz_site)source.length);
-    memset(view->codes, 0, size);
+    if (stop - first < size) memset(view->codes, 0, size);
     if (first >= stop) return RLZ_OK;
 
     uint32_t count = (uint32_t)(stop - first);
@@ -36,17 +50,16 @@ static rlz_status fill_window(window *view, rlz_segment_source source, rlz_site 
         for (uint32_t i = 0; i < count; i++) to[i] = reversed ? 3 - from[count - 1 - i] : from[i];
         return RLZ_OK;
     }
-    uint8_t packed[RLZ_LARGEST_WINDOW / 4 + RLZ_PACKED_SLACK];
-    memset(packed, 0, count / 4 + RLZ_PACKED_SLACK);
-    RLZ_TRY(source.reference->read(source.reference->owner, (uint64_t)first, count, packed));
-    if (reversed) rlz_bases_reverse_in_place(packed, 0, count);
-    uint32_t done = 0;
-    for (; done + 8 <= count; done += 8) {
-        uint64_t word = packed[done / 4] | (uint64_t)packed[done / 4 + 1] << 32;
-        word |= word << 12;
-        rlz_store_word(to + done, (word | word << 6) & 0x0303030303030303ull);
+    /* A word before the bases, and one after them, lets either direction end in a whole word. */
+    uint8_t packed[8 + RLZ_LARGEST_WINDOW / 4 + 16];
+    rlz_store_word(packed, 0);
+    memset(packed + 8 + count / 4, 0, 16);
+    RLZ_TRY(source.reference->read(source.reference->owner, (uint64_t)first, count, packed + 8));
+    for (uint32_t done = 0; done < count; done += 32) {
+        uint64_t word = reversed ? rlz_reverse_complement_word(rlz_bases_word(packed, count - done))
+                                 : rlz_load_word(packed + 8 + done / 4);
+        spread_bases(word & rlz_bases_mask(RLZ_MIN(count - done, 32)), to + done);
     }
-    for (; done < count; done++) to[done] = (uint8_t)rlz_base_at(packed, done);
     return RLZ_OK;
 }
 
@@ -63,7 +76,7 @@ static inline unsigned density_class(uint32_t density) { return RLZ_MIN(rlz_top_
 /* How many sites in a row, up to `limit`, had no edit in their last four visits. */
 static inline unsigned quiet_sites(const uint8_t *sites, size_t index, bool reversed, unsigned limit) {
     unsigned count = 0;
-    if (index < LONGEST_RUN || index > SITE_MASK - LONGEST_RUN) {
+    if (index < RLZ_LONGEST_RUN || index > SITE_MASK - RLZ_LONGEST_RUN) {
         while (count < limit && !(sites[(reversed ? index - count : index + count) & SITE_MASK] >> HISTORY_SHIFT))
             count++;
         return count;
@@ -107,13 +120,19 @@ typedef struct {
     rlz_read_state read;
     rlz_segment_script script;
     rlz_edit_model *model;
-    uint8_t *sites;
+    uint8_t *sites; /* NULL if they are forgotten. */
     rlz_site at, likely_end;
     bool reversed;
     unsigned last_step, last_code;
 } walker;
 
 static inline size_t site_index(const walker *walk) { return (walk->reversed ? ~walk->at : walk->at) & SITE_MASK; }
+
+static inline unsigned recall_site(const walker *walk) { return walk->sites ? walk->sites[site_index(walk)] : 0; }
+
+static inline void note_site(walker *walk, unsigned seen) {
+    if (walk->sites) walk->sites[site_index(walk)] = (uint8_t)seen;
+}
 
 static inline unsigned cycle_class(const walker *walk) { return RLZ_MIN((walk->read.done + 32) / 64, 3); }
 
@@ -128,9 +147,9 @@ static inline unsigned recent_class(const walker *walk, unsigned expected) {
 /* The number of steps that are coded at once from here, or 0. */
 RLZ_ALWAYS_INLINE unsigned run_size(const walker *walk) {
     if (walk->read.density >= NOISY || walk->last_step != MATCH) return 0;
-    unsigned limit = RLZ_MIN(LONGEST_RUN, walk->read.length - walk->read.done);
+    unsigned limit = RLZ_MIN(RLZ_LONGEST_RUN, walk->read.length - walk->read.done);
     limit = (unsigned)RLZ_MIN(limit, (uint64_t)walk->likely_end - (uint64_t)walk->at);
-    return quiet_sites(walk->sites, site_index(walk), walk->reversed, limit);
+    return walk->sites ? quiet_sites(walk->sites, site_index(walk), walk->reversed, limit) : limit;
 }
 
 /* Returns the number of matches, which is less than `size` if an edit follows. */
@@ -145,7 +164,10 @@ RLZ_ALWAYS_INLINE unsigned code_run(walker *walk, const uint8_t *expected, unsig
         count = rlz_code_symbol(&walk->stream, walk->model->offsets[size - 1][!read->done], width, count);
         count = RLZ_MIN(count, size - 1);
     }
-    memcpy(read->codes + read->done, expected, count);
+    if (rlz_is_decoding(&walk->stream))
+        memcpy(read->codes + read->done, expected, RLZ_LONGEST_RUN);
+    else
+        memcpy(read->codes + read->done, expected, count);
     if (count) walk->last_code = expected[count - 1];
     read->density -= read->density * count >> 6;
     read->done += count;
@@ -156,13 +178,12 @@ RLZ_ALWAYS_INLINE unsigned code_run(walker *walk, const uint8_t *expected, unsig
 /* Returns whether the step is a match. */
 RLZ_ALWAYS_INLINE bool code_step(walker *walk, const uint8_t *expected) {
     rlz_read_state *read = &walk->read;
-    uint8_t *memory = &walk->sites[site_index(walk)];
-    unsigned seen = *memory, code = *expected;
+    unsigned seen = recall_site(walk), code = *expected;
     bool matches = !rlz_is_decoding(&walk->stream) && planned_matches(read, &walk->script, expected, 1);
     rlz_counter *by_cycle =
         walk->model->edited[place_class(walk, seen)][density_class(read->density)][recent_class(walk, code)];
     if (rlz_code_bit(&walk->stream, &by_cycle[cycle_class(walk)], !matches)) return false;
-    *memory = (uint8_t)((seen & 15) | (seen & 0x70) << 1);
+    note_site(walk, (seen & 15) | (seen & 0x70) << 1);
     put_base(read, code, walk->last_step == DELETION ? RLZ_MARK_AFTER_DELETION : RLZ_MARK_MATCH);
     read->density -= read->density >> 6;
     walk->last_code = code;
@@ -174,8 +195,8 @@ RLZ_ALWAYS_INLINE bool code_step(walker *walk, const uint8_t *expected) {
 RLZ_ALWAYS_INLINE unsigned code_edit(walker *walk, unsigned expected) {
     rlz_read_state *read = &walk->read;
     rlz_edit_model *model = walk->model;
-    uint8_t *memory = &walk->sites[site_index(walk)];
-    unsigned seen = *memory, event = seen & EVENT_MASK, flip = walk->reversed ? 3 : 0, code = read->codes[read->done];
+    unsigned seen = recall_site(walk), event = seen & EVENT_MASK, flip = walk->reversed ? 3 : 0;
+    unsigned code = rlz_is_decoding(&walk->stream) ? 0 : read->codes[read->done];
     rlz_counter *kinds =
         model->kinds[place_class(walk, seen)][event > 4 ? event - 3 : event > 0][recent_class(walk, expected)];
     unsigned step = rlz_code_symbol(&walk->stream, kinds, 2,
@@ -188,7 +209,7 @@ RLZ_ALWAYS_INLINE unsigned code_edit(walker *walk, unsigned expected) {
         put_base(read, walk->last_code, step == SUBSTITUTION ? RLZ_MARK_SUBSTITUTED : RLZ_MARK_INSERTED);
     }
     event = step == SUBSTITUTION ? 1 + (walk->last_code ^ flip) : 4 + step;
-    *memory = (uint8_t)(event | walk->reversed * EVENT_REVERSED | (seen & 0x70) << 1 | 1 << HISTORY_SHIFT);
+    note_site(walk, event | walk->reversed * EVENT_REVERSED | (seen & 0x70) << 1 | 1 << HISTORY_SHIFT);
     if (step == STOP) return step;
     read->density += 1024 - (read->density >> 6);
     walk->at += step != INSERTION;
@@ -216,9 +237,11 @@ RLZ_ALWAYS_INLINE rlz_status code_steps(walker *walk, rlz_segment_source source)
     return RLZ_OK;
 }
 
-rlz_status rlz_code_segment(rlz_coder *stream, rlz_edit_model *model, rlz_read_state *read, rlz_segment_source source,
-                            rlz_site *at, rlz_site likely_end, rlz_segment_script script) {
-    walker walk = {*stream, *read, script, model, model->sites[!source.reference], *at, likely_end, *at < 0, MATCH, 0};
+RLZ_MULTIVERSIONED rlz_status rlz_code_segment(rlz_coder *stream, rlz_edit_model *model, rlz_read_state *read,
+                                               rlz_segment_source source, rlz_site *at, rlz_site likely_end,
+                                               rlz_segment_script script) {
+    uint8_t *sites = source.reference && model->forgets_sites ? NULL : model->sites[!source.reference];
+    walker walk = {*stream, *read, script, model, sites, *at, likely_end, *at < 0, MATCH, 0};
     /* The same call twice, so that each direction is compiled without the other's branches. */
     rlz_status result = rlz_is_decoding(&walk.stream) ? code_steps(&walk, source) : code_steps(&walk, source);
     if (result == RLZ_OK && walk.read.done == read->done) result = RLZ_DAMAGE("a segment covers no bases");

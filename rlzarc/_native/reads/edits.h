@@ -7,10 +7,12 @@
 #include "reads/coder.h"
 
 #define RLZ_SITE_TABLE_BITS 18
+#define RLZ_LONGEST_RUN 32
 #define RLZ_LITERAL_ORDER 9
 #define RLZ_LARGEST_WINDOW 4096
 
-/* A read as its bases are coded. An encoder's `codes` are filled in beforehand. */
+/* A read as its bases are coded. An encoder's `codes` are filled in beforehand, and a decoder's have room
+ * for RLZ_LONGEST_RUN more. */
 typedef struct {
     uint8_t *codes, *marks;
     uint32_t length, done, deletions;
@@ -27,6 +29,7 @@ typedef struct {
 /* Starts zeroed. */
 typedef struct {
     uint8_t sites[2][1 << RLZ_SITE_TABLE_BITS]; /* What earlier reads did at each position of either source. */
+    bool forgets_sites;                         /* Those of the reference, which scattered reads do not visit twice. */
     rlz_counter clean[6][8][4], offsets[32][2][32];
     rlz_counter edited[11][8][5][4], kinds[11][5][5][4], substitutes[4][5][4], inserts[4][4][4];
     uint8_t followers[2 << 2 * RLZ_LITERAL_ORDER]; /* The base that last followed each run of literals. */

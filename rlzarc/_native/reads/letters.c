@@ -1,6 +1,7 @@
 #include "reads/letters.h"
 
 #define CASE_BIT 32
+#define VECTOR_SIZE 32
 
 static bool is_lower(uint8_t letter) { return letter >= 'a' && letter <= 'z'; }
 
@@ -65,11 +66,22 @@ rlz_status rlz_code_letters(rlz_coder *stream, rlz_tally_table *tallies, rlz_let
     return code_runs(stream, tallies, model, read, false);
 }
 
-void rlz_spell_bases(const rlz_read_letters *read, const uint8_t *codes) {
-    uint8_t *restrict letters = read->letters;
-    const uint8_t *marks = read->marks, last = read->rna ? 'U' : 'T';
-    for (uint32_t i = 0, length = read->length; i < length; i++) {
+RLZ_ALWAYS_INLINE void spell(uint8_t *restrict letters, const uint8_t *marks, const uint8_t *codes, uint8_t last,
+                             size_t count) {
+    for (size_t i = 0; i < count; i++) {
         uint8_t code = codes[i], letter = code & 2 ? (code & 1 ? last : 'G') : (code & 1 ? 'C' : 'A');
         letters[i] |= marks[i] == RLZ_MARK_NOT_A_BASE ? 0 : letter;
+    }
+}
+
+RLZ_MULTIVERSIONED void rlz_spell_bases(const rlz_read_letters *read, const uint8_t *codes) {
+    uint8_t *letters = read->letters, last = read->rna ? 'U' : 'T';
+    const uint8_t *marks = read->marks;
+    size_t length = read->length;
+    if (length < VECTOR_SIZE) spell(letters, marks, codes, last, length);
+    /* Spelling a base twice does no harm, so the last vector overlaps the one before. */
+    for (size_t done = 0; length >= VECTOR_SIZE && done < length; done += VECTOR_SIZE) {
+        size_t at = RLZ_MIN(done, length - VECTOR_SIZE);
+        spell(letters + at, marks + at, codes + at, last, VECTOR_SIZE);
     }
 }

@@ -60,16 +60,6 @@ static void pack_qualities(packing *model, const uint8_t *qualities, size_t coun
     }
 }
 
-/* Appends the queued steps as a stream, after its size. */
-static void put_stream(rlz_rans_encoder *encoder, rlz_buffer *out) {
-    rlz_buffer stream = {0};
-    rlz_rans_finish(encoder, &stream);
-    rlz_buffer_put_varint(out, stream.size);
-    rlz_buffer_put(out, stream.data, stream.size);
-    out->failed |= stream.failed;
-    rlz_buffer_free(&stream);
-}
-
 static rlz_status encode_packs(packing *model, rlz_buffer *out) {
     rlz_rans_counts *counts = calloc(model->size, sizeof *counts);
     if (!counts) return RLZ_NO_MEMORY;
@@ -80,11 +70,11 @@ static rlz_status encode_packs(packing *model, rlz_buffer *out) {
     rlz_rans_encoder encoder = {0};
     for (unsigned rank = 0; rank < model->size; rank++)
         rlz_rans_put_table(&encoder, counts[rank], &model->tables[rank]);
-    put_stream(&encoder, out);
+    rlz_rans_finish_sized(&encoder, out);
     for (const uint8_t *stripe = model->packs; stripe < end; stripe += model->stripe_size) {
         for (size_t i = 0, last = 0; i < model->stripe_size; last = model->last_ranks[stripe[i++]])
             rlz_rans_put(&encoder, &model->tables[last], stripe[i]);
-        put_stream(&encoder, out);
+        rlz_rans_finish_sized(&encoder, out);
     }
     rlz_buffer_free(&encoder.steps);
     free(counts);
@@ -120,15 +110,9 @@ static rlz_status read_symbols(packing *model, rlz_cursor *in) {
     return RLZ_OK;
 }
 
-static rlz_rans_decoder open_stream(rlz_cursor *in) {
-    uint64_t size = rlz_cursor_varint(in);
-    const uint8_t *stream = rlz_cursor_take(in, size);
-    return rlz_rans_open(stream, stream ? size : 0);
-}
-
 RLZ_MULTIVERSIONED static rlz_status decode_packs(packing *model, rlz_cursor in) {
-    rlz_rans_decoder of_tables = open_stream(&in), decoders[STRIPES];
-    for (unsigned stripe = 0; stripe < STRIPES; stripe++) decoders[stripe] = open_stream(&in);
+    rlz_rans_decoder of_tables = rlz_rans_open_sized(&in), decoders[STRIPES];
+    for (unsigned stripe = 0; stripe < STRIPES; stripe++) decoders[stripe] = rlz_rans_open_sized(&in);
     if (in.failed) return RLZ_DAMAGE("the qualities end early");
     RLZ_TRY(read_tables(&of_tables, model->size, model->tables));
     const rlz_rans_table *next_tables[256], *tables[STRIPES];

@@ -94,7 +94,33 @@ static void put_plus(pen *writer, const rlz_read_file *file, const rlz_read_entr
     put_text(writer, ending.text, ending.size);
 }
 
+/* Four lines that end in line feeds, with a bare plus sign: nearly every record there is. */
+static inline bool is_usual(const rlz_read_file *file, const rlz_read_entry *entry) {
+    static const uint8_t shape[] = {RLZ_ENDING_LF, 0, RLZ_ENDING_LF, 4 * RLZ_PLUS_BARE + RLZ_ENDING_LF, 0,
+                                    RLZ_ENDING_LF};
+    return !file->fasta && entry->bases.size && rlz_span_equals(&file->layout, entry->shape, shape, sizeof shape);
+}
+
+static inline rlz_record_place put_usual(pen *writer, const rlz_read_file *file, const rlz_read_entry *entry) {
+    uint32_t start = (uint32_t)writer->size, length = entry->bases.size;
+    uint32_t bases = entry->name.size + 2, qualities = bases + length + 3, size = qualities + length + 1;
+    writer->shape = (rlz_cursor){0};
+    writer->size += size;
+    uint8_t *text = writer->out ? rlz_buffer_reserve(writer->out, size) : NULL;
+    if (text) {
+        text[0] = '@';
+        memcpy(text + 1, rlz_span_data(&file->names, entry->name), entry->name.size);
+        text[bases - 1] = text[size - 1] = '\n';
+        memcpy(text + bases, file->letters.data + entry->bases.start, length);
+        memcpy(text + bases + length, "\n+\n", 3);
+        memcpy(text + qualities, file->qualities.data + entry->bases.start, length);
+        writer->out->size += size;
+    }
+    return (rlz_record_place){start, start + bases, start + qualities, length, length + 1};
+}
+
 static rlz_record_place put_record(pen *writer, const rlz_read_file *file, const rlz_read_entry *entry) {
+    if (is_usual(file, entry)) return put_usual(writer, file, entry);
     rlz_record_place place = {.start = (uint32_t)writer->size};
     writer->shape = rlz_cursor_over(rlz_span_data(&file->layout, entry->shape), entry->shape.size);
     put_text(writer, file->fasta ? ">" : "@", 1);
@@ -145,7 +171,7 @@ static void put_read(pen *writer, const rlz_read_file *file, const rlz_read_entr
         put_ending(writer, RLZ_ENDING_LF);
         return;
     }
-    if (style == RLZ_RENDER_EXACT) put(writer, &file->layout, entry->gap);
+    if (style == RLZ_RENDER_EXACT && entry->gap.size) put(writer, &file->layout, entry->gap);
     put_record(writer, file, entry);
     if (style == RLZ_RENDER_RECORDS && !out->failed && out->data[out->size - 1] != '\n')
         put_ending(writer, RLZ_ENDING_LF);
@@ -155,7 +181,8 @@ rlz_status rlz_render_reads(const rlz_read_file *files, unsigned file_count, uin
                             rlz_render_style style, rlz_buffer *out) {
     pen writer = {.out = out, .tidy = style != RLZ_RENDER_EXACT};
     stop = RLZ_MIN(stop, RLZ_MAX(rlz_read_count(files), rlz_read_count(files + file_count - 1)));
-    if (!first && stop == rlz_read_count(files)) rlz_buffer_reserve(out, files->text_size);
+    if (!first && stop == rlz_read_count(files))
+        rlz_buffer_reserve(out, (size_t)files->text_size + (file_count == 2 ? files[1].text_size : 0));
     for (uint32_t i = first; i < stop; i++)
         for (const rlz_read_file *file = files; file < files + file_count; file++)
             if (i < rlz_read_count(file)) put_read(&writer, file, rlz_entry_at(file, i), style);

@@ -4,11 +4,17 @@
 
 #include "reads/edits.h"
 #include "reads/letters.h"
+#include "reads/scatter.h"
 
 #define MAXIMUM_EXTENT (1ull << 60)
 #define REMEMBERED_SEGMENTS 4
 #define SUCCESSOR_BITS 14
 #define NO_SITE INT64_MAX
+#define CACHE_LINE_BASES 256
+#define PREFETCHED_LINES 3 /* A read and, with the usual insert, its mate. */
+
+/* No other payload starts so: its frontier would lie past its extent. */
+static const uint8_t scattered_mark[2] = {0, 126};
 
 /* How an anchor is given: by itself, as going on from the last segment, as facing a segment of the mate,
  * as what followed the last segment's end before, as a place in the mate's own bases, or as next among the
@@ -29,6 +35,9 @@ typedef struct {
     rlz_site last_end, frontier, successors[1 << SUCCESSOR_BITS];
     mate_segment mate_segments[REMEMBERED_SEGMENTS];
     unsigned mate_segment_count;
+    bool scattered;
+    rlz_buffer *anchors; /* Those that an encoder of scattered reads has met. */
+    rlz_scatter_reader scatter;
 
     rlz_tally_table tallies;
     rlz_letter_model letters;
@@ -76,7 +85,26 @@ static rlz_site code_offset(sequence_coder *state, rlz_number_model *model, unsi
            rlz_unzigzag(rlz_code_number(&state->stream, &state->tallies, model, salt, rlz_zigzag(anchor - base)));
 }
 
+static void prefetch_from(const sequence_coder *state, rlz_site anchor) {
+    const rlz_base_source *source = state->reference.reference;
+    for (unsigned line = 0; source->prefetch && line < PREFETCHED_LINES; line++, anchor += CACHE_LINE_BASES) {
+        uint64_t position = (uint64_t)(anchor < 0 ? ~anchor : anchor);
+        if (position < state->reference.length) source->prefetch(source->owner, position);
+    }
+}
+
+static rlz_site code_scattered(sequence_coder *state, rlz_site anchor) {
+    if (state->placed) {
+        rlz_buffer_put(state->anchors, &anchor, sizeof anchor);
+        return anchor;
+    }
+    anchor = rlz_take_scattered(&state->scatter);
+    prefetch_from(state, state->scatter.next);
+    return anchor;
+}
+
 static rlz_site code_absolute(sequence_coder *state, rlz_site anchor) {
+    if (state->scattered) return code_scattered(state, anchor);
     unsigned width = rlz_top_bit(state->reference.length | 1) + 1;
     uint64_t position = (uint64_t)(anchor < 0 ? ~anchor : anchor), reversed = anchor < 0;
     uint64_t both = rlz_code_digits(&state->stream, &state->tallies, state->absolute, SALT_ABSOLUTE, width + 1,
@@ -176,8 +204,8 @@ static rlz_status code_read(sequence_coder *state, rlz_read_handle handle, unsig
     rlz_read_letters letters = {handle.file->letters.data + bases.start, handle.file->marks.data + bases.start,
                                 bases.size, false};
     RLZ_TRY(rlz_code_letters(&state->stream, &state->tallies, &state->letters, &letters));
-    RLZ_TRY(rlz_column_allocate(&state->codes[mate], bases.size));
-    uint8_t *restrict codes = state->codes[mate].data;
+    uint8_t *restrict codes = rlz_buffer_reserve(&state->codes[mate], bases.size + RLZ_LONGEST_RUN);
+    if (!codes) return RLZ_NO_MEMORY;
     const uint8_t *known = letters.letters;
     if (state->placed)
         for (uint32_t i = 0; i < bases.size; i++) codes[i] = (uint8_t)rlz_letter_code(known[i]);
@@ -188,13 +216,15 @@ static rlz_status code_read(sequence_coder *state, rlz_read_handle handle, unsig
     return RLZ_OK;
 }
 
-static rlz_status code_fragments(sequence_coder *state, rlz_read_batch *batch) {
+RLZ_MULTIVERSIONED static rlz_status code_fragments(sequence_coder *state, rlz_read_batch *batch) {
     for (rlz_read_file *file = batch->files; file < batch->files + batch->file_count; file++) {
         RLZ_TRY(rlz_column_allocate(&file->marks, file->base_count));
         if (!state->placed) RLZ_TRY(rlz_column_allocate(&file->letters, file->base_count));
     }
     for (uint32_t fragment = 0; fragment < rlz_fragment_count(batch); fragment++) {
         state->mate.length = state->mate_segment_count = 0;
+        rlz_span coming = state->placed ? rlz_segments_of(state->placed, fragment + 1, 0) : (rlz_span){0, 0};
+        if (coming.size) prefetch_from(state, rlz_segment_at(state->placed, coming.start)->anchor);
         for (unsigned mate = 0; mate < 2; mate++) {
             rlz_read_handle read = rlz_fragment_read(batch, fragment, mate);
             rlz_span segments = state->placed ? rlz_segments_of(state->placed, fragment, mate) : (rlz_span){0, 0};
@@ -204,19 +234,19 @@ static rlz_status code_fragments(sequence_coder *state, rlz_read_batch *batch) {
     return rlz_coder_finish(&state->stream);
 }
 
-static rlz_status code_sequences(rlz_read_batch *batch, rlz_coder stream, const rlz_alignment *placed,
-                                 rlz_segment_source reference, uint64_t frontier) {
+static sequence_coder *new_coder(const rlz_base_source *reference, uint64_t extent, uint64_t frontier, bool scattered) {
     sequence_coder *state = rlz_table_allocate(sizeof *state);
-    if (!state) return RLZ_NO_MEMORY;
-    state->stream = stream;
-    state->placed = placed;
-    state->reference = reference;
+    if (!state) return NULL;
+    state->reference = (rlz_segment_source){reference, NULL, extent};
     state->frontier = (rlz_site)frontier;
-    rlz_status result = code_fragments(state, batch);
+    state->scattered = state->edits.forgets_sites = scattered;
+    return state;
+}
+
+static void free_coder(sequence_coder *state) {
     rlz_buffer_free(&state->codes[0]);
     rlz_buffer_free(&state->codes[1]);
     free(state);
-    return result;
 }
 
 /* Bases before the index's origin are fetched only well past the end of a segment, and never looked at. */
@@ -227,13 +257,34 @@ static rlz_status read_indexed(void *owner, uint64_t start, uint64_t count, uint
     return RLZ_OK;
 }
 
+static void prefetch_indexed(void *owner, uint64_t position) {
+    const rlz_reference_index *index = owner;
+    if (position >= index->origin) __builtin_prefetch(index->packed.data + (position - index->origin) / 4);
+}
+
 rlz_status rlz_encode_sequences(rlz_read_batch *batch, const rlz_alignment *placed, const rlz_reference_index *index,
                                 rlz_buffer *out) {
-    rlz_base_source source = {read_indexed, (void *)index, index->origin + index->length};
-    rlz_buffer_put_varint(out, source.length);
-    rlz_buffer_put_varint(out, placed->frontier);
-    return code_sequences(batch, rlz_coder_writing(out), placed, (rlz_segment_source){&source, NULL, source.length},
-                          placed->frontier);
+    rlz_base_source source = {read_indexed, (void *)index, index->origin + index->length, prefetch_indexed};
+    bool scattered = rlz_reads_are_scattered(batch, placed, source.length);
+    sequence_coder *state = new_coder(&source, source.length, placed->frontier, scattered);
+    if (!state) return RLZ_NO_MEMORY;
+    rlz_buffer anchors = {0}, adaptive = {0};
+    state->stream = rlz_coder_writing(&adaptive);
+    state->placed = placed;
+    state->anchors = &anchors;
+    rlz_status result = code_fragments(state, batch);
+    free_coder(state);
+    if (result == RLZ_OK) {
+        if (scattered) rlz_buffer_put(out, scattered_mark, sizeof scattered_mark);
+        rlz_buffer_put_varint(out, source.length);
+        rlz_buffer_put_varint(out, placed->frontier);
+        if (scattered) rlz_put_scattered(&anchors, source.length, out);
+        rlz_buffer_put(out, adaptive.data, adaptive.size);
+        result = rlz_buffer_status(out);
+    }
+    rlz_buffer_free(&anchors);
+    rlz_buffer_free(&adaptive);
+    return result;
 }
 
 static rlz_status read_copy(void *owner, uint64_t start, uint64_t count, uint8_t *packed) {
@@ -241,7 +292,17 @@ static rlz_status read_copy(void *owner, uint64_t start, uint64_t count, uint8_t
     return RLZ_OK;
 }
 
+static rlz_status decode_with(sequence_coder *state, rlz_read_batch *batch, rlz_cursor payload) {
+    if (state->scattered) RLZ_TRY(rlz_open_scattered(&state->scatter, state->reference.length, &payload));
+    state->stream = rlz_coder_reading(payload);
+    RLZ_TRY(code_fragments(state, batch));
+    return rlz_rans_exhausted(&state->scatter.decoder) ? RLZ_OK : RLZ_DAMAGE("the anchors do not match the reads");
+}
+
 rlz_status rlz_decode_sequences(rlz_read_batch *batch, const rlz_base_source *reference, rlz_cursor payload) {
+    bool scattered = rlz_cursor_left(&payload) >= sizeof scattered_mark &&
+                     !memcmp(payload.next, scattered_mark, sizeof scattered_mark);
+    if (scattered) rlz_cursor_take(&payload, sizeof scattered_mark);
     uint64_t extent = rlz_cursor_varint(&payload), frontier = rlz_cursor_varint(&payload);
     if (payload.failed) return RLZ_DAMAGE("the extent or the frontier is missing");
     if (extent > RLZ_MIN(reference->length, MAXIMUM_EXTENT) || frontier > extent)
@@ -254,11 +315,13 @@ rlz_status rlz_decode_sequences(rlz_read_batch *batch, const rlz_base_source *re
     if (extent && extent <= 2 * ((uint64_t)batch->files[0].base_count + batch->files[1].base_count)) {
         RLZ_TRY(rlz_column_allocate(&copy, rlz_packed_size(extent)));
         result = reference->read(reference->owner, 0, extent, copy.data);
-        source = (rlz_base_source){read_copy, copy.data, extent};
+        source = (rlz_base_source){read_copy, copy.data, extent, NULL};
     }
-    if (result == RLZ_OK)
-        result = code_sequences(batch, rlz_coder_reading(payload), NULL, (rlz_segment_source){&source, NULL, extent},
-                                frontier);
+    if (result == RLZ_OK) {
+        sequence_coder *state = new_coder(&source, extent, frontier, scattered);
+        result = state ? decode_with(state, batch, payload) : RLZ_NO_MEMORY;
+        if (state) free_coder(state);
+    }
     rlz_buffer_free(&copy);
     return result;
 }

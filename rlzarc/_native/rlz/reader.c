@@ -195,6 +195,11 @@ rlz_status rlz_reader_read(void *owner, uint64_t start, uint64_t count, uint8_t 
     return RLZ_OK;
 }
 
+void rlz_reader_prefetch(void *owner, uint64_t position) {
+    const rlz_base_reader *reader = owner;
+    if (reader->window) rlz_window_prefetch(reader->window, position);
+}
+
 static void list_span(const rlz_factor_block *block, const rlz_block_span *next, uint32_t from, uint32_t to,
                       rlz_buffer *factors) {
     uint16_t pending = 0;

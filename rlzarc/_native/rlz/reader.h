@@ -24,6 +24,9 @@ void rlz_reader_close(rlz_base_reader *reader);
 /* Needs no slack after `packed`. The unused bits of its last byte become 0. */
 rlz_status rlz_reader_read(void *reader, uint64_t start, uint64_t count, uint8_t *packed);
 
+/* Starts to bring a base into the processor's cache, if the window would hold it. */
+void rlz_reader_prefetch(void *reader, uint64_t position);
+
 /* Appends the factors of a range, cut to fit it. Literals get their pool position as their source. */
 rlz_status rlz_reader_factors(rlz_base_reader *reader, uint64_t start, uint64_t end, rlz_buffer *factors);
 

@@ -24,6 +24,7 @@ cdef extern from "rlz/reader.h" nogil:
     uint64_t rlz_cache_base_count(const rlz_frame_cache *cache)
     rlz_status rlz_window_open(rlz_window *window, size_t slot_count)
     void rlz_window_close(rlz_window *window)
+    void rlz_reader_prefetch(void *reader, uint64_t position) noexcept
     void rlz_reader_close(rlz_base_reader *reader)
     rlz_status rlz_reader_read(void *reader, uint64_t start, uint64_t count, uint8_t *packed) noexcept
     rlz_status rlz_reader_factors(rlz_base_reader *reader, uint64_t start, uint64_t end, rlz_buffer *factors)
@@ -108,7 +109,7 @@ cdef class BaseReader(BaseSource):
         self.reader.loader.load, self.reader.loader.owner, self.reader.make_room = load_frame, <void *> self, make_room
         self.reader.window, self.reader.in_order = &window.window if window is not None else NULL, in_order
         self.use(cache)
-        self.source = rlz_base_source(read_bases, &self.reader, rlz_cache_base_count(&cache.cache))
+        self.source = rlz_base_source(read_bases, &self.reader, rlz_cache_base_count(&cache.cache), rlz_reader_prefetch)
 
     def __dealloc__(self):
         rlz_reader_close(&self.reader)

@@ -1,6 +1,7 @@
 """Bases: letters, literals and anchors."""
 
 from spec.decoder.conventions import Cursor, require, unzigzag
+from spec.decoder.entropy import RansDecoder, read_model
 from spec.decoder.reads.adaptive import AdaptiveDecoder, scramble
 from spec.decoder.reads.fragments import LITERAL, MATCHED, NOT_A_BASE, File, Read, fragments
 from spec.decoder.reads.segments import segment
@@ -8,12 +9,28 @@ from spec.decoder.reads.segments import segment
 ABSOLUTE, ONWARD, FACING, SUCCESSOR, IN_MATE, FRONTIER = range(6)
 
 
+class Scatter:
+    def __init__(self, data: bytes, extent: int) -> None:
+        self.decoder = RansDecoder(data)
+        self.model, self.low_bits = read_model(self.decoder), max((2 * extent).bit_length() - 8, 0)
+
+    def anchor(self) -> int:
+        top = self.decoder.symbol(self.model)
+        return unzigzag(top << self.low_bits | self.decoder.bits(self.low_bits))
+
+
+class ForgottenSites(bytearray):
+    def __setitem__(self, slot: object, seen: object) -> None:
+        pass
+
+
 class State:
-    def __init__(self, reference: bytes, frontier: int) -> None:
+    def __init__(self, reference: bytes, frontier: int, anchors: bytes | None) -> None:
         self.reference, self.frontier = reference, frontier
         self.last_end = self.was_plain = 0
         self.successors = [0] * 2**14
-        self.sites = [bytearray(2**18), bytearray(2**18)]
+        self.scatter = None if anchors is None else Scatter(anchors, len(reference))
+        self.sites = [(ForgottenSites if self.scatter else bytearray)(2**18), bytearray(2**18)]
         self.followers = bytearray(2**19)
         self.mate_codes = b""
         self.mate_segments: list[tuple[int, int, bool]] = []
@@ -23,10 +40,12 @@ class State:
 
 
 def decode_bases(payload: bytes, files: list[File], interleaved: bool, reference: bytes) -> None:
-    source = Cursor(payload)
+    scattered = payload.startswith(b"\x00\x7e")
+    source = Cursor(payload[2 * scattered :])
     extent, frontier = source.varint(), source.varint()
     require(frontier <= extent <= len(reference), "the reference of a block must exist")
-    decoder, state = AdaptiveDecoder(source.rest()), State(reference[:extent], frontier)
+    state = State(reference[:extent], frontier, source.take(source.varint()) if scattered else None)
+    decoder = AdaptiveDecoder(source.rest())
     for fragment in fragments(files, interleaved):
         state.mate_codes, state.mate_segments = b"", []
         for mate, _, read in fragment:
@@ -39,6 +58,8 @@ def decode_bases(payload: bytes, files: list[File], interleaved: bool, reference
                         read.letters[position] |= alphabet[code]
                 state.mate_codes = bytes(read.codes)
     decoder.finish()
+    if state.scatter:
+        state.scatter.decoder.finish()
 
 
 def read_codes(decoder: AdaptiveDecoder, state: State, read: Read, mate: int) -> None:
@@ -108,7 +129,9 @@ def anchor(
     """Its kind, its site, and the site at which the segment is likely to end."""
     kind, likely_end = decoder.symbol(3, "anchor", role, ordinal, skipped > 0), None
     successor = scramble(state.last_end) >> 50
-    if kind == ABSOLUTE:
+    if kind == ABSOLUTE and state.scatter:
+        site = state.scatter.anchor()
+    elif kind == ABSOLUTE:
         width = max(len(state.reference).bit_length(), 1)
         backward, position = divmod(decoder.digits(width + 1, 0, "absolute"), 1 << width)
         site = -1 - position if backward else position

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import pytest
 
 from read_sets import (
+    LARGE_GENOME,
     SMALL_MEMORY,
     MemoryReference,
     Packed,
@@ -20,7 +21,10 @@ from read_sets import (
     random_bases,
     record,
     reverse_complement,
+    scattered_reads,
 )
+from rlzarc.format.constants import SCATTERED_READS
+from rlzarc.format.read_bases import base_features
 from rlzarc.write.reads.backbone import Backbone
 
 GENOME = random_bases(2, 20_000)
@@ -47,6 +51,13 @@ def test_thin_windows_still_gain_from_each_other() -> None:
 def test_unrelated_reads_cost_two_bits() -> None:
     packed = Packed(fastq([random_bases(seed, 100) for seed in range(100, 1100)]))
     assert packed.bits_per_base(with_reference=True) < 2.03
+
+
+@pytest.mark.parametrize(("starts", "features", "bits"), [(40_000, SCATTERED_READS, 21), (100, 0, 15)])
+def test_only_reads_that_do_not_recur_are_coded_as_scattered(starts: int, features: int, bits: float) -> None:
+    packed = Packed(scattered_reads(1500, starts=starts), genome=LARGE_GENOME)
+    assert base_features(packed.encoded[0].bases) == features
+    assert packed.bits("bases") / 1500 < bits  # A place on either strand takes 16.3.
 
 
 def test_overlapping_mates_need_no_reference() -> None:
