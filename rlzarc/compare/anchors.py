@@ -14,7 +14,7 @@ from rlzarc.io.codes import Codes, pack_codes
 from rlzarc.read.factors import FACTOR
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter, chunk_bounds
-from rlzarc.write.paths import BaseMap, Numbers, path_lengths, split_copies
+from rlzarc.write.paths import Numbers, both_strands, path_lengths, split_copies
 from rlzarc.write.settings import Settings
 
 _SHORTEST = 12
@@ -53,7 +53,7 @@ def find_anchors(target: Sequences, query: Sequences, workers: Workers, settings
     cuts = numpy.union1d(starts, query.bounds[query.bounds < query_length])
     owners = numpy.searchsorted(starts, cuts, "right") - 1
     path = numpy.stack([cuts, (sources - starts)[owners], is_anchor[owners]], axis=1)
-    records = BaseMap(target.bounds[:-1], target.bounds[:-1], target_length + 1).bounds
+    records = both_strands(target.bounds[:-1], target_length + 1)
     path, strands = split_copies(path, query_length, records)
     groups = query.records_at(path[:, 0]) * len(records) + strands
 

@@ -1,38 +1,40 @@
 """Moving an archive from one external reference to another.
 
-Only the old reference is matched, against the new one. The samples' copies are then sent through that parse, as
-in "transitive differences". What they need of the old reference and the new one lacks is stored once, before them.
+Where the two references differ little beside what the archive holds, the old one is stored as copies from the new, and
+the samples keep their factors, as in "transitive differences". Otherwise the samples are packed again.
 """
 
 import os
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Sequence
+from mmap import mmap
 from typing import IO
 
 import numpy
 
-from rlzarc._native.kernels import copy_bases
+from rlzarc._native.kernels import FACTOR_SIZE, add_depths
 from rlzarc.errors import InputError
-from rlzarc.format.bundles import build_table, bundle_entries, bundle_features, join_bundle
-from rlzarc.format.constants import LETTERS, LETTERS_FEATURE, MEMBERS, ORDER, RESIDUES, TEXT
+from rlzarc.format.constants import MAXIMUM_DEPTH
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.repack import add_members
+from rlzarc.read.depths import GRANULE, measure_depths
 from rlzarc.read.external import ExternalReference, new_reference
+from rlzarc.read.factors import FACTOR
 from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
 from rlzarc.read.part import Part
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
-from rlzarc.write.bases import BaseWriter, chunk_bounds
+from rlzarc.write.bases import CHUNK, BaseWriter, FactorWriter
 from rlzarc.write.packer import Options, Packer
 from rlzarc.write.part import PartWriter
-from rlzarc.write.paths import BaseMap, Numbers, make_path, path_lengths, path_of_factors, split_copies
 from rlzarc.write.settings import DEFAULT_LEVEL, Settings
+from rlzarc.write.splice import copy_upper_layers, splice_bases
 
-_STEP = 1 << 22
-# What the new reference lacks is kept or dropped in pieces of this size.
-_NOVEL_PIECE = 1 << 10
+# A fresh pack may be smaller by the old reference's differences twice over: as stored, and as the samples undo them.
+_BRIDGE_SHARE = 0.025
+_FACTOR_BYTES = 2
+_FEWEST_SAMPLES = 4  # With fewer, packing again takes little longer than matching the references.
 
 
 def rebase(
@@ -55,9 +57,8 @@ def rebase(
         needed = [*files_behind(store), new_path, *(part.bases.reference().path for part in moving)]
         with open_archive_output(output, force, needed) as target, Workers(threads) as workers:
             new = new_reference(new_path)
-            fits = all(new.count + 2 * part.bases.count <= settings.window for part in store.parts)
-            # Reads are placed by position, not by factors, so there is nothing of theirs to compose.
-            if not fits or any(part.has_reads for part in store.parts):
+            bridge = _build_bridge(store.parts, new, workers, settings)
+            if not bridge:
                 packer = Packer(target.write, workers, Options(settings, new_path, embed=False))
                 add_members(packer, store, store.members, workers, Progress(False, None))
                 packer.finish()
@@ -65,81 +66,67 @@ def rebase(
             size = 0
             for part in store.parts:
                 writer = PartWriter(SegmentWriter(target.write), workers, settings)
-                writer.add_external_reference(new)
-                _move_part(part, new, writer, workers, settings)
+                writer.describe_reference(new)
+                bridge.write(writer.bases.frames)
+                moved = splice_bases(part, part.bases.external_count, 0, writer.bases.frames, writer.segment)
+                copy_upper_layers(part, moved, writer)
+                writer.finish()
                 size += writer.segment.size
             return Summary(store.members, size)
 
 
-def _move_part(part: Part, new: ExternalReference, writer: PartWriter, workers: Workers, settings: Settings) -> None:
-    old_count = part.bases.external_count
-    old = part.bases.reference().packed(0, old_count) if old_count else b""
-    table = _parse_old(old, old_count, new, workers, settings)
-    starts, lengths = numpy.append(table[:, 0], old_count), path_lengths(table, old_count)
+class _Bridge(FactorWriter):
+    """Keeps the factors of the new reference and of the old one after it, to be written at the start of each part."""
 
-    is_used = numpy.zeros(len(starts), bool)
-    pieces = BaseMap(starts, starts, part.bases.count + 1)
-    for path, _, end in _paths(part, old_count):
-        finer, intervals = split_copies(path, end, pieces.bounds)
-        is_used[pieces.stretches[intervals[finer[:, 2] == 1]]] = True
-    kept_lengths = lengths * (is_used[:-1] & (table[:, 2] == 0))
-    kept_starts = numpy.cumsum(kept_lengths) - kept_lengths
-    kept = bytearray((int(kept_lengths.sum()) + 3) // 4)
-    for index in kept_lengths.nonzero()[0]:
-        copy_bases(kept, kept_starts[index], memoryview(old), starts[index], kept_lengths[index])
-    writer.add_reference([(bytes(kept), int(kept_lengths.sum()))])
+    def __init__(self, length: int) -> None:
+        self._steps: list[tuple[bytes, int, bytes | None, int]] = []
+        self.depths, self._length, self.size = bytearray(length // GRANULE + 1), 0, 0
 
-    moved = writer.bases.length - old_count
-    shifts = numpy.where(table[:, 2], table[:, 1], new.count + kept_starts - table[:, 0])
-    old_to_new = BaseMap(starts, numpy.append(shifts, moved), part.bases.count + 1)
-    reader = part.bases.reader(in_order=True)
-    for path, start, end in _paths(part, old_count):
-        writer.bases.add_path(reader.read(start, end - start), end - start, old_to_new.compose(path, end, moved))
-    _copy_upper_layers(part, moved, writer)
-    writer.finish()
+    def add(self, factors: bytes, length: int, literals: bytes, literal_count: int) -> None:
+        self._steps.append((factors, length, literals, literal_count))
+        add_depths(self.depths, factors, self._length)
+        self._length += length
+        self.size += len(literals) + _FACTOR_BYTES * len(factors) // FACTOR_SIZE
+
+    def add_factors(self, factors: bytes, length: int, literal_count: int) -> None:
+        self._steps.append((factors, length, None, literal_count))
+        self._length += length
+
+    def write(self, frames: FactorWriter) -> None:
+        for factors, length, literals, literal_count in self._steps:
+            if literals is None:
+                frames.add_factors(factors, length, literal_count)
+            else:
+                frames.add(factors, length, literals, literal_count)
 
 
-def _copy_upper_layers(part: Part, moved: int, writer: PartWriter) -> None:
-    """Takes over the members of a part whose bases now lie `moved` places further on."""
-    features = LETTERS_FEATURE if part.letters.count else 0
-    for kind in (LETTERS, RESIDUES, TEXT, MEMBERS, ORDER):
-        stream = part.streams[kind]
-        for number in range(len(stream)):
-            payload = stream.payload(number)
-            if kind == RESIDUES:
-                frame, (_, *others) = part.residues.frame(number), bundle_entries(payload)
-                letter_start = [] if frame.letter_start is None else [frame.letter_start]
-                place = build_table([frame.base_start + moved, frame.base_count, *letter_start])
-                payload = join_bundle([(len(place), place), *others])
-            elif kind == TEXT:
-                part.text.layout(number)  # A fault is then reported as the archive's.
-            own = 0 if kind == LETTERS else stream.decode(number, bundle_features)
-            writer.add_frame(kind, stream.counts(number), payload, features | own)
+def _build_bridge(
+    parts: Sequence[Part], new: ExternalReference, workers: Workers, settings: Settings
+) -> _Bridge | None:
+    """None where packing again is better."""
+    old, digests = parts[0].bases, {needed and needed.digest for needed in (part.bases.needed() for part in parts)}
+    count = old.external_count
+    # Reads are placed by position, not by factors, so they cannot move.
+    if len(digests) > 1 or any(part.has_reads for part in parts) or not count:
+        return None
+    if sum(part.bases.count - count for part in parts) < _FEWEST_SAMPLES * count:
+        return None
+    if any(numpy.frombuffer(part.bases.factors(0, count), FACTOR)["is_copy"].any() for part in parts):
+        return None  # The format lets copies stand between a reference's literals.
+    allowed = _BRIDGE_SHARE * sum(sum(stream.sizes) for part in parts for stream in part.streams.values()) / len(parts)
+    writer, reference = BaseWriter(SegmentWriter(len), workers, settings), old.reference()
+    writer.frames = bridge = _Bridge(new.count + count)
+    writer.add_external(new.packed, new.count)
+    for start in range(0, count, CHUNK):
+        writer.add(reference.packed(start, min(CHUNK, count - start)), min(CHUNK, count - start))
+        if bridge.size > allowed:
+            break
+    writer.drain()
+    if bridge.size > allowed:
+        return None
+    deepest = _highest(bridge.depths) + max(_highest(measure_depths(part.bases).granules) for part in parts)
+    return bridge if deepest < MAXIMUM_DEPTH else None
 
 
-def _paths(part: Part, first: int) -> Iterator[tuple[Numbers, int, int]]:
-    for start in range(first, part.bases.count, _STEP):
-        end = min(start + _STEP, part.bases.count)
-        yield path_of_factors(part.bases.factors(start, end), start), start, end
-
-
-def _parse_old(old: bytes, count: int, new: ExternalReference, workers: Workers, settings: Settings) -> Numbers:
-    """The old reference, from position 0, as copies from the new one alone and short stretches of literals."""
-    if not count:
-        return numpy.zeros((0, 3), numpy.int64)
-    scratch = BaseWriter(SegmentWriter(len), workers, settings)
-    scratch.add_external(new.packed, new.count)
-    scratch.history.append(old, count, b"")
-    # No chunk is committed, so none can copy from another.
-    bounds = chunk_bounds(new.count, new.count + count)
-    chunks = workers.in_order(workers.submit(scratch.history.parse, *pair) for pair in pairwise(bounds))
-    path = path_of_factors(b"".join(chunk.factors for chunk in chunks), 0)
-
-    sources = path[:, 0] + path[:, 1]
-    is_copy = (path[:, 2] == 1) & (sources >= -new.count) & (sources + path_lengths(path, count) <= new.count)
-    path = make_path(path[:, 0], path[:, 1], is_copy)
-    grid = numpy.arange(0, count, _NOVEL_PIECE)
-    cuts = numpy.union1d(path[:, 0], grid[path[numpy.searchsorted(path[:, 0], grid, "right") - 1, 2] == 0])
-    finer: Numbers = path[numpy.searchsorted(path[:, 0], cuts, "right") - 1]
-    finer[:, 0] = cuts
-    return finer
+def _highest(depths: bytearray | mmap) -> int:
+    return int(numpy.frombuffer(depths, numpy.uint8).max(initial=0))

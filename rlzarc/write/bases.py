@@ -138,17 +138,6 @@ class BaseWriter:
         self.history.skip(position)
         self.length = self._appended = self._launched = position
 
-    def add_path(self, packed: bytes, count: int, path: "Numbers") -> None:
-        """Takes bases that come with their parse."""
-        from rlzarc.write.paths import cut_path
-
-        self.drain()
-        self.history.append(packed, count, b"")
-        for start in range(self.length, self.length + count, CHUNK):
-            end = min(start + CHUNK, self.length + count)
-            self._follow(cut_path(path, start, end), end)
-        self.length = self._appended = self._launched = self.length + count
-
     def drain(self) -> None:
         """Parses all that was added."""
         if self._launched < self.length:

@@ -107,9 +107,12 @@ class PartWriter:
 
     def add_external_reference(self, reference: ExternalReference) -> None:
         """As `add_reference`, but stores only how to find and recognise the bases. It has to come first."""
+        self.describe_reference(reference)
+        self.bases.add_external(reference.packed, reference.count)
+
+    def describe_reference(self, reference: ExternalReference) -> None:
         self.segment.add(EXTERNAL, [reference.count], build_bundle(reference.description))
         self.segment.add(POOL, [reference.count], EXTERNAL_POOL)
-        self.bases.add_external(reference.packed, reference.count)
 
     def add_reads(self, mates: Sequence[NamedInput], indexes: Sequence[NamedInput] = ()) -> list[Member]:
         """One file of reads or two of mates, and the index reads that go with them."""

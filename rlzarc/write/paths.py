@@ -33,13 +33,6 @@ def path_lengths(path: Numbers, end: int) -> Numbers:
     return numpy.diff(path[:, 0], append=end)
 
 
-def cut_path(path: Numbers, start: int, end: int) -> Numbers:
-    first, last = numpy.searchsorted(path[:, 0], [start + 1, end])
-    cut = path[first - 1 : last].copy()
-    cut[0, 0] = start
-    return cut
-
-
 def ranges(firsts: Numbers, counts: Numbers) -> tuple[Numbers, Numbers]:
     """For ranges of numbers laid end to end: the range that each number is from, and the number."""
     owners = numpy.repeat(numpy.arange(len(counts)), counts)
@@ -60,16 +53,6 @@ def split_copies(path: Numbers, end: int, bounds: Numbers) -> tuple[Numbers, Num
     return finer, intervals
 
 
-class BaseMap:
-    """Sends each base of one sequence to a source in another: a path, read as a function."""
-
-    def __init__(self, starts: Numbers, shifts: Numbers, end: int) -> None:
-        # A reverse source `s` is the complement of base `~s`, so the map's other strand is its mirror image.
-        self.bounds = numpy.concatenate([[-end], -starts[:0:-1], starts])
-        self.shifts = numpy.concatenate([-shifts[::-1], shifts])
-        self.stretches = numpy.concatenate([numpy.arange(len(starts))[::-1], numpy.arange(len(starts))])
-
-    def compose(self, path: Numbers, end: int, moved: int) -> Numbers:
-        """The path with its sources mapped, for bases that have themselves moved by so much."""
-        finer, intervals = split_copies(path, end, self.bounds)
-        return make_path(finer[:, 0] + moved, finer[:, 1] + self.shifts[intervals] - moved, finer[:, 2])
+def both_strands(starts: Numbers, end: int) -> Numbers:
+    """Bounds for `split_copies`, at the given starts and at their mirror images on the reverse strand."""
+    return numpy.concatenate([[-end], -starts[:0:-1], starts])

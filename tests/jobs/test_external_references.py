@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import rlzarc
+from rlzarc.read.opening import open_store
 from sequences import decorate, fasta, mutate, random_bases, reverse_complement
 
 
@@ -92,6 +93,28 @@ def test_rebase_keeps_the_text_and_needs_only_the_new_reference(run, small_frame
     assert run("verify", "after.rlz").status == 0
     with rlzarc.Archive("after.rlz") as after:
         assert after.info()["literals"] < 2000
+
+
+@pytest.mark.parametrize(("divergence", "is_bridged"), [(0.0005, True), (0.02, False)])
+def test_rebase_is_within_a_twentieth_of_a_fresh_pack(folder, divergence, is_bridged):
+    old = random_bases(40_000)
+    Path("old.fa").write_bytes(fasta({"old": old}))
+    new = mutate(reverse_complement(old[25_000:]) + old[:25_000], 1, divergence)
+    Path("new.fa").write_bytes(fasta({"new": new}))
+    genomes = [mutate(old + random_bases(300, number // 2 + 1), number + 2, 0.005) for number in range(20)]
+    genomes[7] = reverse_complement(genomes[0][-5000:] + genomes[1])
+    genomes[8] = old[-3000:] + genomes[0][:900] + b"N" * 50 + genomes[0][950:].lower()
+    text = fasta({f"g{number}": genome for number, genome in enumerate(genomes)})
+    Path("all.fa").write_bytes(text)
+    rlzarc.pack("all.fa", "before.rlz", reference="old.fa", embed=False)
+    fresh = rlzarc.pack("all.fa", "fresh.rlz", reference="new.fa", embed=False).archive_size
+    assert rlzarc.rebase("before.rlz", "after.rlz", reference="new.fa").archive_size < 1.05 * fresh
+    os.remove("old.fa")
+    with rlzarc.Archive("after.rlz") as after:
+        assert after.read() == text
+        after.verify()
+    with open_store("after.rlz") as store:
+        assert store.parts[0].bases.count == len(new) + is_bridged * len(old) + sum(map(len, genomes))
 
 
 def test_rebase_aligns_reads_again(run, mates):
