@@ -18,10 +18,10 @@ from rlzarc.read.name_indexes import likely_frames
 from rlzarc.read.part import Part
 from rlzarc.read.records import NamedRecord, Record, make_record, record_table
 
-_PATIENCE = 16
-# What a search, and each segment or frame that it visits, is taken to cost: in records added to the table. A search
-# counts for more than its own time, since it is apt to open a frame that the table must then open again.
-_SEARCH_COST, _VISIT_COST = 2048, 8
+_PATIENCE = 8
+# What a search costs, and each segment or frame that it visits, and each record of a frame that it opens. The unit is
+# a record added to the table.
+_SEARCH_COST, _VISIT_COST, _OPENING_COST = 128, 8, 3
 _LEAST_RECORD_MEMORY = 48
 
 
@@ -36,6 +36,7 @@ class Names:
         self._starts = list(accumulate((part.streams[TEXT].records.total for part in parts), initial=0))
         self._table: NameTable | None = None
         self._searches = self._spent = self._member_searches = 0
+        self._opened: set[tuple[int, int]] = set()
         self._may_build = bool(parts)
         self._members: dict[str, list[Member]] = {}
 
@@ -110,7 +111,7 @@ class Names:
     def _in_part(self, part: Part, name: bytes, first: int, end: int) -> Iterator[Record]:
         axis = part.streams[TEXT].records
         if 0 <= first < axis.total and end <= axis.end(frame := axis.find(first)):
-            yield from _in_frame(part, frame, name, first, end)
+            yield from self._in_frame(part, frame, name, first, end)
             return
         for scope in part.name_scopes:
             self._spent += _VISIT_COST
@@ -118,7 +119,17 @@ class Names:
                 for frame in likely_frames(part, scope, name):
                     self._spent += _VISIT_COST
                     if max(first, axis.start(frame)) < min(end, axis.end(frame)):
-                        yield from _in_frame(part, frame, name, first, end)
+                        yield from self._in_frame(part, frame, name, first, end)
+
+    def _in_frame(self, part: Part, frame: int, name: bytes, first: int, end: int) -> Iterator[Record]:
+        table, (origin, limit) = record_table(part, frame), part.streams[TEXT].records.bounds[frame : frame + 2]
+        if self._may_build and (part.number, frame) not in self._opened:
+            self._opened.add((part.number, frame))
+            self._spent += _OPENING_COST * (limit - origin)
+        index = table.next(name, max(0, first - origin))
+        while index >= 0 and origin + index < min(end, limit):
+            yield make_record(part, frame, table, index)
+            index = table.next(name, index + 1)
 
     def _build_table(self) -> NameTable | None:
         table, has_room_for = NameTable(), self._parts[0].cache.has_room_for
@@ -137,11 +148,3 @@ class Names:
                     return None
         table.finish()
         return table
-
-
-def _in_frame(part: Part, frame: int, name: bytes, first: int, end: int) -> Iterator[Record]:
-    table, (origin, limit) = record_table(part, frame), part.streams[TEXT].records.bounds[frame : frame + 2]
-    index = table.next(name, first - origin if first > origin else 0)
-    while index >= 0 and end > origin + index < limit:
-        yield make_record(part, frame, table, index)
-        index = table.next(name, index + 1)

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
-#include "text/layout.h"
 #include "text/lines.h"
+#include "text/name_table.h"
 #include "text/streams.h"
 
 #define KNOWN_FORM_BITS 14
@@ -96,7 +96,7 @@ static rlz_status write_form(line_encoder *self) {
         rlz_code_form_choice(state, false, RLZ_SAME_FORM);
         return RLZ_OK;
     }
-    uint32_t *known = &self->known_forms[rlz_name_hash(self->form.data, self->form.size) >> (64 - KNOWN_FORM_BITS)];
+    uint32_t *known = &self->known_forms[rlz_quick_hash(self->form.data, self->form.size) >> (64 - KNOWN_FORM_BITS)];
     if (has_form(self, *known)) {
         rlz_code_form_choice(state, false, RLZ_KNOWN_FORMS + *known);
         state->form = *known;

@@ -15,6 +15,21 @@ typedef struct {
     rlz_name_entry *entries;
 } rlz_name_table;
 
+/* For tables in memory. It is several times as fast as the format's `rlz_name_hash`. */
+static inline uint64_t rlz_quick_hash(const uint8_t *name, size_t size) {
+    const uint64_t odd = 0x9e3779b97f4a7c15ull;
+    uint64_t hash = size, last = 0;
+    for (size_t done = 0; done + 8 < size; done += 8) {
+        hash = (hash ^ rlz_load_word(name + done)) * odd;
+        hash ^= hash >> 32;
+    }
+    if (size >= 8) last = rlz_load_word(name + size - 8);
+    for (size_t index = 0; size < 8 && index < size; index++) last = last << 8 | name[index];
+    hash = (hash * odd ^ last) * odd;
+    hash = (hash ^ hash >> 32) * odd;
+    return hash ^ hash >> 32;
+}
+
 /* The records are numbered as their hashes come. */
 rlz_status rlz_name_table_open(rlz_name_table *out, const uint64_t *hashes, size_t count);
 void rlz_name_table_close(rlz_name_table *table);

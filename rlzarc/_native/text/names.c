@@ -1,5 +1,7 @@
 #include "text/layout.h"
 
+#define EACH_BYTE 0x0101010101010101ull
+
 static bool is_space(uint8_t byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
 
 bool rlz_next_name(rlz_cursor *headers, const uint8_t **name, size_t *size) {
@@ -8,6 +10,9 @@ bool rlz_next_name(rlz_cursor *headers, const uint8_t **name, size_t *size) {
     const uint8_t *next = headers->next;
     while (next < end && is_space(*next)) next++;
     *name = next;
+    /* A word is passed if none of its bytes is 32 or below. */
+    while (end - next >= 8 && !((rlz_load_word(next) - 33 * EACH_BYTE) & ~rlz_load_word(next) & 128 * EACH_BYTE))
+        next += 8;
     while (!is_space(*next)) next++;
     *size = (size_t)(next - *name);
     headers->next = end + 1;

@@ -1,6 +1,7 @@
 cdef extern from "text/name_table.h" nogil:
     ctypedef struct rlz_name_table:
         void *entries
+    uint64_t rlz_quick_hash(const uint8_t *name, size_t size)
     rlz_status rlz_name_table_open(rlz_name_table *out, const uint64_t *hashes, size_t count)
     void rlz_name_table_close(rlz_name_table *table)
     int64_t rlz_name_table_next(const rlz_name_table *table, uint64_t hash, uint64_t first)
@@ -54,7 +55,7 @@ cdef class NameTable:
         for step in range(layout.text.count):
             if layout.text.steps[step].operation in (RLZ_OPERATION_HEADER, RLZ_OPERATION_OPEN_HEADER):
                 rlz_next_name(&headers, &name, &size)
-                hash, start = rlz_name_hash(name, size), first_residue + layout.text.steps[step].residue_start
+                hash, start = rlz_quick_hash(name, size), first_residue + layout.text.steps[step].residue_start
                 rlz_buffer_put(&self.names.value, name, size)
                 rlz_buffer_put(&self.hashes.value, &hash, sizeof(hash))
                 record = <named_record *> self.records.value.data + self.count
@@ -82,7 +83,7 @@ cdef class NameTable:
         return number
 
     def find(self, bytes name not None, uint64_t first, uint64_t end):
-        cdef uint64_t hash = rlz_name_hash(name, len(name))
+        cdef uint64_t hash = rlz_quick_hash(name, len(name))
         cdef int64_t number = self.next(name, hash, first)
         if <uint64_t> number >= end:
             return None
@@ -132,11 +133,18 @@ cdef class RecordTable:
         cdef size_t size = 0
         cdef rlz_cursor header
         cdef Output hashes
+        cdef uint64_t hash, number
         if not self.names.entries:
             hashes = Output()
-            check(rlz_hash_names(cursor_of(self.layout.streams[2]), &hashes.value))
+            for number in range(self.layout.records):
+                header = rlz_cursor_over(self.places[number].header, self.places[number].header_size)
+                rlz_next_name(&header, &found, &size)
+                hash = rlz_quick_hash(found, size)
+                rlz_buffer_put(&hashes.value, &hash, sizeof(hash))
+            if hashes.value.failed:
+                raise MemoryError
             check(rlz_name_table_open(&self.names, <const uint64_t *> hashes.value.data, self.layout.records))
-        cdef uint64_t hash = rlz_name_hash(name, len(name))
+        hash = rlz_quick_hash(name, len(name))
         cdef int64_t index = rlz_name_table_next(&self.names, hash, first)
         while index >= 0:
             header = rlz_cursor_over(self.places[index].header, self.places[index].header_size)
