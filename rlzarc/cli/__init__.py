@@ -21,6 +21,8 @@ COMMANDS = {
     "faidx": "fetch regions, as samtools faidx does",
     "fqidx": "fetch reads, as samtools fqidx does",
     "dict": "write a sequence dictionary, as samtools dict does",
+    "mount": "show the files in a folder, for any program to read",
+    "serve": "serve the files over HTTP, and the sequences by refget",
     "list": "list the samples or the records",
     "info": "show what the bytes are spent on",
     "verify": "check every byte",

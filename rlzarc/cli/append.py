@@ -11,6 +11,7 @@ def main(arguments: list[str]) -> None:
     common.add_inputs(parser)
     parser.add_argument("-f", "--force", action="store_true", help="let --rm remove links")
     common.add_external_reference(parser)
+    common.add_digests(parser)
     common.add_packing(parser)
     options = common.parse(parser, arguments)
     paths = common.input_paths(parser, options)
@@ -24,6 +25,7 @@ def main(arguments: list[str]) -> None:
         reference=options.reference,
         paired=options.paired,
         to_fastq=options.to_fastq,
+        digests=options.digests,
         progress=not options.quiet,
         **common.packing(options),
     )

@@ -93,6 +93,10 @@ def add_external_reference(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--reference", metavar="FASTA", help="where the archive's external reference is")
 
 
+def add_digests(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--digests", action="store_true", help="store each record's MD5 and refget digest")
+
+
 def add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
 

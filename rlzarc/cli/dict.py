@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 from rlzarc.cli import common
 from rlzarc.io.lists import list_lines
@@ -6,7 +7,8 @@ from rlzarc.io.outputs import Output, refuse_same_file
 from rlzarc.io.sources import is_url, public_name
 from rlzarc.read.lookup import Lookup
 from rlzarc.read.origins import files_behind
-from rlzarc.samtools.dictionary import HEADER, dictionary_lines
+from rlzarc.samtools.dictionary import HEADER, dictionary_lines, md5_of
+from rlzarc.system.progress import Progress
 
 
 def main(arguments: list[str]) -> int:
@@ -48,6 +50,12 @@ def main(arguments: list[str]) -> int:
         lookup = Lookup(store, options.sample)
         output.write(b"" if options.no_header else HEADER)
         given = {tag: value for tag, value in tags.items() if value is not None}
-        for line in dictionary_lines(lookup, alternates, options.alias, given):
-            output.write(line)
+        records, total = (
+            (record for _, record in lookup.records()),
+            sum(one.size for one in lookup.members or store.members),
+        )
+        with Progress(not output.isatty(), total) as bar:
+            md5 = partial(md5_of, advance=bar.advance)
+            for line in dictionary_lines(records, md5, given, alternates, options.alias):
+                output.write(line)
     return 0

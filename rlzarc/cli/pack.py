@@ -21,6 +21,7 @@ def main(arguments: list[str]) -> None:
     )
     parser.add_argument("--no-embed", action="store_true", help="store the reference's digest, not its bases")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="pack on this Dask cluster")
+    common.add_digests(parser)
     common.add_packing(parser)
     exact = parser.add_argument_group("published parsers, which copy from one reference (default: the first file)")
     exact.add_argument("--parser", choices=PARSERS, help="for study: slower and larger than the default")
@@ -56,6 +57,7 @@ def main(arguments: list[str]) -> None:
         to_fastq=options.to_fastq,
         force=options.force,
         client=options.scheduler,
+        digests=options.digests,
         progress=not options.quiet,
         **common.packing(options),
     )

@@ -14,6 +14,7 @@ def main(arguments: list[str]) -> None:
     common.add_output(parser, "the new archive")
     parser.add_argument("--drop", action="append", default=[], metavar="SAMPLE", help="leave this out; may be repeated")
     parser.add_argument("--embed", action="store_true", help="store an external reference inside the new archive")
+    common.add_digests(parser)
     common.add_packing(parser)
     options = common.parse(parser, arguments)
     started = time.monotonic()
@@ -24,6 +25,7 @@ def main(arguments: list[str]) -> None:
         reference=options.reference,
         embed=options.embed,
         force=options.force,
+        digests=options.digests,
         progress=not options.quiet,
         **common.packing(options),
     )

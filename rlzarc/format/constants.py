@@ -36,6 +36,7 @@ READ_QUALITIES = 10
 ORDER = 11
 CATALOG = 14  # Its frames form no stream, so it is not among the KINDS.
 IDENTITY = 15
+DIGESTS = 28
 NAME_RANGES = 18
 LETTERS = 22
 
@@ -54,6 +55,7 @@ KINDS = {
     READ_QUALITIES: ("read qualities", ("blocks",)),
     ORDER: ("order", ("members",)),
     IDENTITY: ("identity", ("residues",)),
+    DIGESTS: ("digests", ("records",)),
     NAME_RANGES: ("name ranges", ("ranges",)),
 }
 

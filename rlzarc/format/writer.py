@@ -82,6 +82,9 @@ class SegmentWriter:
         """How many frames of a kind the part has so far."""
         return self._lengths[kind]
 
+    def totals(self, kind: int) -> list[int]:
+        return list(self._totals[kind])
+
     def total(self, kind: int) -> int:
         """Where a stream ends so far, in its first dimension."""
         return self._totals[kind][0]

@@ -38,10 +38,11 @@ def append(
     reference: Path | None = None,
     paired: bool = False,
     to_fastq: bool = False,
+    digests: bool = False,
     progress: bool = False,
 ) -> Summary:
     """Adds files to an archive, as `rlzarc append` does. `reference` is where its external reference is."""
-    options = Options(Settings(level, memory), paired=paired, to_fastq=to_fastq)
+    options = Options(Settings(level, memory), paired=paired, to_fastq=to_fastq, digests=digests)
     refuse_url(os.fspath(archive))
     entries = plan_entries(inputs, options)
     refuse_same_file(os.fspath(archive), [str(entry.location) for entry in entries])

@@ -89,6 +89,7 @@ def pack(
     explicit_length: int | None = None,
     paired: bool = False,
     to_fastq: bool = False,
+    digests: bool = False,
     force: bool = False,
     progress: bool = False,
     client: "Client | str | None" = None,
@@ -100,7 +101,7 @@ def pack(
     """
     is_auto, parameters = reference == "auto", (look_ahead, delta_bits, explicit_length)
     named = os.fspath(reference) if reference and not is_auto else None
-    options = Options(Settings(level, memory), named, embed, paired, to_fastq)
+    options = Options(Settings(level, memory), named, embed, paired, to_fastq, digests=digests)
     if parser or parameters != (None, None, None):
         from rlzarc.methods.exact_writer import ExactParser
 

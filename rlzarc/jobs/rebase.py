@@ -18,6 +18,7 @@ from rlzarc.format.writer import SegmentWriter
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.jobs.repack import add_members
 from rlzarc.read.depths import GRANULE, measure_depths
+from rlzarc.read.digests import has_digests
 from rlzarc.read.external import ExternalReference, new_reference
 from rlzarc.read.factors import FACTOR
 from rlzarc.read.opening import open_store
@@ -59,7 +60,8 @@ def rebase(
             new = new_reference(new_path)
             bridge = _build_bridge(store.parts, new, workers, settings)
             if not bridge:
-                packer = Packer(target.write, workers, Options(settings, new_path, embed=False))
+                digests = any(map(has_digests, store.parts))
+                packer = Packer(target.write, workers, Options(settings, new_path, embed=False, digests=digests))
                 add_members(packer, store, store.members, workers, Progress(False, None))
                 packer.finish()
                 return Summary(packer.members, packer.size)

@@ -8,6 +8,7 @@ from rlzarc.format.constants import INDEX_READ
 from rlzarc.format.member import Member
 from rlzarc.io.names import numbered
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
+from rlzarc.read.digests import has_digests
 from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
 from rlzarc.read.pairs import run_starts
@@ -33,6 +34,7 @@ def repack(
     memory: int | str | None = None,
     reference: Path | None = None,
     embed: bool = False,
+    digests: bool = False,
     force: bool = False,
     progress: bool = False,
 ) -> Summary:
@@ -48,7 +50,8 @@ def repack(
         if not kept:
             raise InputError(f"{store.name}: no sample would be left")
         external = next((part.bases for part in store.parts if part.bases.needed()), None)
-        options = Options(settings, external.reference().path if external else None, embed)
+        digests = digests or any(map(has_digests, store.parts))
+        options = Options(settings, external.reference().path if external else None, embed, digests=digests)
         with (
             open_archive_output(output, force, files_behind(store)) as target,
             Workers(threads) as workers,

@@ -10,6 +10,7 @@ from rlzarc.format.identity import Digest, literals_of
 from rlzarc.format.segments import HEADER
 from rlzarc.read.catalogs import catalog_faults
 from rlzarc.read.depths import check_depths
+from rlzarc.read.digests import check_digests
 from rlzarc.read.identity import read_identity
 from rlzarc.read.name_indexes import IndexFrame, check_ranges
 from rlzarc.read.part import Part
@@ -50,10 +51,11 @@ def _frame_faults(store: Store) -> Iterator[str]:
                 yield error.args[0]
 
 
-def identity_faults(store: Store, workers: Workers) -> Iterator[str]:
+def digest_faults(store: Store, workers: Workers) -> Iterator[str]:
     try:
         for part in store.parts:
             _check_identity(part, workers)
+            check_digests(part, workers)
     except DamagedArchiveError as error:
         yield error.args[0]
 

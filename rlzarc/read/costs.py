@@ -33,9 +33,16 @@ def _bytes_between(stream: Stream, axis: Axis, span: range) -> float:
 
 class _PartCosts:
     def __init__(self, part: Part) -> None:
-        self._part, stream = part, part.streams[FACTORS]
-        frames = (self._tally(stream.bases.start(number), stream.bases.end(number)) for number in range(len(stream)))
-        self._factor_bytes = [size / max(1, factors) for size, (factors, _) in zip(stream.sizes, frames, strict=True)]
+        self._part = part
+        self._factor_sizes: dict[int, float] = {}
+
+    def _factor_size(self, number: int) -> float:
+        """The bytes of a mean factor of a frame."""
+        if number not in self._factor_sizes:
+            stream = self._part.streams[FACTORS]
+            factors, _ = self._tally(stream.bases.start(number), stream.bases.end(number))
+            self._factor_sizes[number] = stream.sizes[number] / max(1, factors)
+        return self._factor_sizes[number]
 
     def _tally(self, start: int, end: int) -> tuple[int, float]:
         """The factors of some bases, and the bytes of their literals."""
@@ -63,7 +70,7 @@ class _PartCosts:
         axis = self._part.streams[FACTORS].bases
         for number, low, high in axis.overlaps(bases.start, bases.stop):
             factors, pooled = self._tally(axis.start(number) + low, axis.start(number) + high)
-            costs[FACTORS] += factors * self._factor_bytes[number]
+            costs[FACTORS] += factors * self._factor_size(number)
             costs[POOL] += pooled
 
     def of_reads(self, member: Member) -> dict[int, float]:
@@ -74,17 +81,25 @@ class _PartCosts:
         return {kind: sum(self._part.streams[kind].sizes[blocks]) / mates for kind in _READ_KINDS}
 
 
+class Costs:
+    def __init__(self, store: Store) -> None:
+        self._parts = [_PartCosts(part) for part in store.parts]
+
+    def of(self, member: Member) -> dict[int, float]:
+        """By kind of frame."""
+        part = self._parts[member.stored.part]
+        return part.of_reads(member) if member.is_read_set else part.of_text(member)
+
+
 def sample_costs(store: Store) -> list[tuple[str, dict[str, float]]]:
     """Each sample's bytes by stream, and last as SHARED the rest: references, indexes and the container."""
-    parts = {part.number: _PartCosts(part) for part in store.parts}
+    all_costs = Costs(store)
     left: Counter[int] = Counter()
     for part in store.parts:
         left.update({kind: sum(stream.sizes) for kind, stream in part.streams.items()})
     listed = []
     for member in store.members:
-        costs = (parts[member.stored.part].of_reads if member.is_read_set else parts[member.stored.part].of_text)(
-            member
-        )
+        costs = all_costs.of(member)
         listed.append((member.sample, {KINDS[kind][0]: size for kind, size in costs.items() if size}))
         left.subtract(costs)
     shared: dict[str, float] = {KINDS[kind][0]: left[kind] for kind in (POOL, FACTORS) if left[kind] >= 1}

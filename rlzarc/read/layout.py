@@ -53,6 +53,16 @@ class Text:
         first, last = origin + layout.residues_before(low), origin + layout.residues_before(high)
         return layout.render(low, high, self._residues.read(first, last, in_order) if first < last else b"")
 
+    def shape(self, start: int, end: int) -> Iterator[tuple[int, bytes, int]]:
+        """A range as runs, for which no base is decoded: so many residues and then some other bytes, so many times."""
+        axis = self._stream.text
+        for number, low, high in axis.overlaps(start, end):
+            for run in self.layout(number).shape(low, high):
+                if isinstance(run, range):  # An operation that lies only partly inside.
+                    yield 0, self.read(axis.start(number) + run.start, axis.start(number) + run.stop), 1
+                else:
+                    yield run
+
     def steps(self, start: int, end: int, in_order: bool = True) -> Iterator[bytes]:
         """A range of any size, in bounded memory."""
         return (self.read(at, min(at + TEXT_STEP, end), in_order) for at in range(start, end, TEXT_STEP))

@@ -48,7 +48,8 @@ class Memory:
 
     def __init__(self, size: int | str | None) -> None:
         budget = self._budget = _Budget(None if size is None else check_memory(size))
-        self.cache = Cache(lambda wanted: budget.eighths(1, wanted))
+        self.allowance: Callable[[int], int] = lambda wanted: budget.eighths(1, wanted)
+        self.cache = Cache(self.allowance)
         self.frame_caches: dict[Hashable, FrameCache] = {}  # One for each part, oldest first.
         self.windows: dict[int, Window] = {}
 

@@ -113,6 +113,10 @@ class ReadSet:
             if low <= count
         )
 
+    def block_starts(self) -> list[int]:
+        """Where each block begins in the text."""
+        return [self._before(number, self._text) for number in self.blocks]
+
     def text_between(self, start: int, end: int) -> bytes:
         """The text of the blocks is kept for the next request."""
 
@@ -177,6 +181,7 @@ class ReadSet:
 
 class Read(Record):
     __slots__ = ("_block", "_quality_offset", "_set")
+    is_read = True
 
     def __init__(
         self,

@@ -34,6 +34,7 @@ class Record:
     offset: int
     line_residues: int
     line_bytes: int
+    is_read = False
 
     @property
     def name(self) -> str:

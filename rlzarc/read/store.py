@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from rlzarc.errors import DamagedArchiveError, InputError, RlzarcWarning
 from rlzarc.format.bundles import read_bundle, read_table
-from rlzarc.format.constants import ORDER
+from rlzarc.format.constants import MEMBER_TEXT, ORDER
 from rlzarc.format.member import Member, why_no_records
 from rlzarc.format.segments import Directory, Segment, find_segments
 from rlzarc.hints import TYPE_CHECKING, Self
 from rlzarc.io.sources import Source
 from rlzarc.read.bases import Finder, Needed, Reference
+from rlzarc.read.layout import TEXT_STEP
 from rlzarc.read.memory import Memory
 from rlzarc.read.names import Names
 from rlzarc.read.part import Part
@@ -21,6 +22,8 @@ from rlzarc.read.records import Record, records_between
 
 if TYPE_CHECKING:
     from rlzarc.read.read_sets import ReadSet
+
+_LARGE_READ = 1 << 16  # It is taken as one of a series.
 
 
 def warn(message: str) -> None:
@@ -142,7 +145,19 @@ class Store:
         stored, end = member.stored, min(offset + size, member.size)
         if member.is_read_set:
             return self.read_set(member).text_between(offset, end)
-        return self.parts[stored.part].text.read(stored.text_start + offset, stored.text_start + end)
+        return self.parts[stored.part].text.read(
+            stored.text_start + offset, stored.text_start + end, size >= _LARGE_READ
+        )
+
+    def step_starts(self, member: Member) -> Sequence[int]:
+        """Offsets that cut a member's text into the steps in which it is best decoded."""
+        return self.read_set(member).block_starts() if member.is_read_set else range(0, member.size, TEXT_STEP)
+
+    def shape_of(self, member: Member) -> Iterator[tuple[int, bytes, int]] | None:
+        """Its text without its residues, as `Text.shape` gives it; None unless it is stored as one run of text."""
+        if member.stored.kind != MEMBER_TEXT:
+            return None
+        return self.part_of(member).text.shape(member.stored.text_start, member.stored.text_start + member.size)
 
     def check_text(self, member: Member, size: int, checksum: int) -> None:
         """For those who have read all of a member's text."""

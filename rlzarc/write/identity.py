@@ -28,7 +28,7 @@ class IdentityWriter:
         if not self._digest or not size:
             return
         is_pure = size == piece.base_count and not piece.wildcards
-        packed, count = (piece.packed, size) if is_pure else literals_of(_residues(piece))
+        packed, count = (piece.packed, size) if is_pure else literals_of(residues_of(piece))
         self._digest.add(packed, count)
         # Stretches that are all literals, or that have none, run on.
         if not self._sizes or (self._counts[-1], count) not in ((0, 0), (self._sizes[-1], size)):
@@ -43,7 +43,7 @@ class IdentityWriter:
             self._segment.add(IDENTITY, [sum(self._sizes)], payload)
 
 
-def _residues(piece: ScannedPiece) -> bytes:
+def residues_of(piece: ScannedPiece) -> bytes:
     runs = [VarInt.build(first) + coded if coded else b"" for first, coded, _ in piece.runs]
     exceptions = Exceptions(runs, piece.verbatim, piece.residue_count, piece.base_count)
     return exceptions.paint(0, piece.residue_count, piece.packed)

@@ -11,6 +11,7 @@ from rlzarc.format.writer import SegmentWriter
 from rlzarc.io import alignments
 from rlzarc.io.inputs import Input, Readable
 from rlzarc.io.pipes import open_pipes
+from rlzarc.read.digests import has_digests
 from rlzarc.read.external import new_reference, reference_bases
 from rlzarc.read.part import Part
 from rlzarc.system.workers import Workers
@@ -54,6 +55,7 @@ class Options(NamedTuple):
     paired: bool = False
     to_fastq: bool = False
     parser: Parser | None = None
+    digests: bool = False
 
 
 class _Opened:
@@ -92,6 +94,8 @@ class Packer:
         pending: bool = False,
     ) -> None:
         self._write, self._workers, self._options = write, workers, options
+        if earlier and has_digests(earlier):
+            self._options = options._replace(digests=True)
         self.members: list[Member] = []
         self._finished_size = 0
         self._external = (
@@ -107,7 +111,7 @@ class Packer:
 
     def _begin_part(self, earlier: Part | None, pending: bool) -> PartWriter:
         segment = SegmentWriter(self._write, earlier.streams if earlier else None, pending=pending)
-        part = PartWriter(segment, self._workers, self._options.settings)
+        part = PartWriter(segment, self._workers, self._options.settings, self._options.digests)
         exact = None
         if self._options.parser:
             part.bases = exact = self._options.parser.new_writer(segment, self._workers, self._options.settings)

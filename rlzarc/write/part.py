@@ -39,6 +39,7 @@ from rlzarc.io.pieces import cut_pieces, is_wide_text
 from rlzarc.read.external import ExternalReference
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
+from rlzarc.write.digests import DigestWriter
 from rlzarc.write.identity import IdentityWriter
 from rlzarc.write.letters import LetterWriter
 from rlzarc.write.members import MemberWriter
@@ -86,13 +87,14 @@ def _describe(member: Member, source: Input) -> None:
 
 
 class PartWriter:
-    def __init__(self, segment: SegmentWriter, workers: Workers, settings: Settings) -> None:
+    def __init__(self, segment: SegmentWriter, workers: Workers, settings: Settings, digests: bool = False) -> None:
         self.segment, self._workers, self._settings = segment, workers, settings
         self._read_reference: Backbone | None = None
         self.bases = BaseWriter(segment, workers, settings)
         self.letters = LetterWriter(segment, workers, settings)
         self._residues = ResidueWriter(segment, workers, settings.level, self.letters)
         self._text = TextWriter(segment, workers, settings)
+        self._digests = DigestWriter(segment) if digests else None
         self._identity = IdentityWriter(segment)
         self._members = MemberWriter(segment, settings.level.zstd)
         self._waiting: deque[tuple[Member, Future[ScannedPiece] | str]] = deque()
@@ -185,6 +187,8 @@ class PartWriter:
         self.flush()
         self._text.finish()
         self._identity.finish()
+        if self._digests:
+            self._digests.finish()
         self.segment.finish()
 
     def _take_next(self) -> None:
@@ -196,6 +200,8 @@ class PartWriter:
         member.records += piece.records
         self._text.add(piece)
         self._identity.add(piece)
+        if self._digests:
+            self._digests.add(piece)
         self.letters.give_way(self.bases.length)
         self._residues.add(piece, self.bases.length)
         self.bases.add(piece.packed, piece.base_count, piece.wildcards)

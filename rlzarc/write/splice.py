@@ -3,7 +3,7 @@
 import numpy
 
 from rlzarc.format.bundles import build_table, bundle_entries, bundle_features, join_bundle
-from rlzarc.format.constants import FACTORS, LETTERS, LETTERS_FEATURE, MEMBERS, ORDER, POOL, RESIDUES, TEXT
+from rlzarc.format.constants import DIGESTS, FACTORS, LETTERS, LETTERS_FEATURE, MEMBERS, ORDER, POOL, RESIDUES, TEXT
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.read.factors import FACTOR
 from rlzarc.read.part import Part
@@ -37,7 +37,7 @@ def splice_bases(part: Part, first: int, pivot: int, frames: FactorWriter, segme
 def copy_upper_layers(part: Part, moved: int, writer: PartWriter) -> None:
     """Takes over the members of a part whose bases now lie `moved` places further on."""
     features = LETTERS_FEATURE if part.letters.count else 0
-    for kind in (LETTERS, RESIDUES, TEXT, MEMBERS, ORDER):
+    for kind in (LETTERS, RESIDUES, TEXT, MEMBERS, ORDER, DIGESTS):
         stream = part.streams[kind]
         for number in range(len(stream)):
             payload = stream.payload(number)

@@ -1,10 +1,12 @@
 """Overview: each layer of a part is built from the one before it."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from spec.decoder.catalog import check_catalog
 from spec.decoder.container import DIMENSIONS, Kind, Part, read_parts
 from spec.decoder.conventions import Cursor, require
+from spec.decoder.digests import DIGESTS, check_digests
 from spec.decoder.external import external_literals
 from spec.decoder.factors import Bases, decode_factors
 from spec.decoder.identity import IDENTITY, check_identity
@@ -60,6 +62,9 @@ def decode_part(part: Part, references: Sequence[bytes], names: dict[int, list[b
         for frame, text in zip(segment.stream(Kind.TEXT), own, strict=True):
             names[segment.start + frame.offset] = text.names
         texts += own
+    bounds = pairwise([*(start for text in texts for start in text.starts), len(letters)])
+    digests = [frame for segment in part.segments for frame in segment.stream(DIGESTS)]
+    check_digests(digests, [letters[start:end] for start, end in bounds])
     return decode_members(part, Cursor(b"".join(text.content for text in texts)), bases)
 
 

@@ -13,13 +13,14 @@ RAW, HEADER, UNENDED_HEADER, LINES = range(4)
 class Text:
     content: bytes
     names: list[bytes]
+    starts: list[int]  # The first residue of each record, in the part.
 
 
 def decode_text(frame: Frame, residues: Cursor) -> Text:
     size, record_count, residue_count = frame.counts
     operations, lengths, headers, raw = map(Cursor, read_bundle(frame.payload, 4))
     own_residues = Cursor(residues.take(residue_count))
-    text, names, operation_count = bytearray(), [], 0
+    text, names, starts, operation_count = bytearray(), [], [], 0
     while operations.left():
         operation, operation_count = operations.byte(), operation_count + 1
         require(operation <= LINES, "an operation must be from 0 to 3")
@@ -38,9 +39,10 @@ def decode_text(frame: Frame, residues: Cursor) -> Text:
             header = next_header(headers)
             text += b">" + header + (b"\n" if operation == HEADER else b"")
             names.append((header.split() or [b""])[0])
+            starts.append(frame.ends[2] - own_residues.left())
     require(not any(stream.left() for stream in (lengths, headers, raw)), "the streams of a text must be used up")
     require((len(text), len(names), own_residues.left()) == (size, record_count, 0), "a text must match its counts")
-    return Text(bytes(text), names)
+    return Text(bytes(text), names, starts)
 
 
 def next_header(headers: Cursor) -> bytes:

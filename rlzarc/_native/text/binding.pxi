@@ -1,5 +1,5 @@
 cdef extern from "text/layout.h" nogil:
-    enum: RLZ_TEXT_STREAMS, RLZ_OPERATION_HEADER, RLZ_OPERATION_OPEN_HEADER, RLZ_OPERATION_RESIDUES
+    enum: RLZ_TEXT_STREAMS, RLZ_OPERATION_HEADER, RLZ_OPERATION_OPEN_HEADER, RLZ_OPERATION_RAW, RLZ_OPERATION_RESIDUES
     ctypedef struct rlz_scanned_text:
         rlz_buffer streams[RLZ_TEXT_STREAMS]
         uint64_t records, residue_count
@@ -20,6 +20,7 @@ cdef extern from "text/layout.h" nogil:
         size_t header_size
     rlz_status rlz_layout_open(rlz_layout *out, const rlz_cursor *streams)
     void rlz_layout_close(rlz_layout *text)
+    const rlz_layout_step *rlz_layout_step_at(const rlz_layout *text, uint64_t offset)
     uint64_t rlz_layout_residues_before(const rlz_layout *text, uint64_t offset)
     void rlz_layout_render(const rlz_layout *text, uint64_t start, uint64_t end, const uint8_t *residues, uint8_t *out)
     bint rlz_layout_places(const rlz_layout *text, rlz_record_position *places)
@@ -115,6 +116,22 @@ cdef class Layout:
 
     def residues_before(self, uint64_t offset):
         return rlz_layout_residues_before(&self.text, min(offset, self.size))
+
+    def shape(self, uint64_t start, uint64_t end):
+        cdef const rlz_layout_step *step = rlz_layout_step_at(&self.text, min(start, self.size))
+        cdef uint64_t count
+        runs = []
+        while step.text_start < min(end, self.size):
+            data, count = step.data[: step.size], step[1].residue_start - step.residue_start
+            if step.text_start < start or step[1].text_start > end:
+                runs.append(range(max(start, step.text_start), min(end, step[1].text_start)))
+            elif step.operation != RLZ_OPERATION_RESIDUES:
+                runs.append((0, data if step.operation == RLZ_OPERATION_RAW else b">" + data, 1))
+            else:
+                runs.append((step.width, data, count // step.width))
+                runs += [(count % step.width, data, 1)] if count % step.width else []
+            step += 1
+        return runs
 
     def render(self, uint64_t start, uint64_t end, bytes residues):
         if not start <= end <= self.size or len(residues) != self.residues_before(end) - self.residues_before(start):

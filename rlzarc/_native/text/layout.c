@@ -67,7 +67,7 @@ void rlz_layout_close(rlz_layout *text) {
     *text = (rlz_layout){0};
 }
 
-static const rlz_layout_step *step_at(const rlz_layout *text, uint64_t offset) {
+const rlz_layout_step *rlz_layout_step_at(const rlz_layout *text, uint64_t offset) {
     size_t low = 0, high = text->count;
     while (low < high) {
         size_t middle = (low + high + 1) / 2;
@@ -82,7 +82,7 @@ static const rlz_layout_step *step_at(const rlz_layout *text, uint64_t offset) {
 static uint64_t residue_count(const rlz_layout_step *step) { return step[1].residue_start - step->residue_start; }
 
 uint64_t rlz_layout_residues_before(const rlz_layout *text, uint64_t offset) {
-    const rlz_layout_step *step = step_at(text, offset);
+    const rlz_layout_step *step = rlz_layout_step_at(text, offset);
     if (step->operation != RLZ_OPERATION_RESIDUES) return step->residue_start;
     uint64_t within = offset - step->text_start, stride = step->width + step->size;
     uint64_t before = within / stride * step->width + RLZ_MIN(within % stride, step->width);
@@ -118,7 +118,7 @@ static const uint8_t *render_lines(const rlz_layout_step *step, uint64_t skip, u
 }
 
 void rlz_layout_render(const rlz_layout *text, uint64_t start, uint64_t end, const uint8_t *residues, uint8_t *out) {
-    for (const rlz_layout_step *step = step_at(text, start); start < end; step++) {
+    for (const rlz_layout_step *step = rlz_layout_step_at(text, start); start < end; step++) {
         uint64_t skip = start - step->text_start, size = RLZ_MIN(end, step[1].text_start) - start;
         if (step->operation == RLZ_OPERATION_RESIDUES) {
             residues = render_lines(step, skip, size, residues, out);

@@ -38,6 +38,9 @@ typedef struct {
 rlz_status rlz_layout_open(rlz_layout *out, const rlz_cursor streams[RLZ_TEXT_STREAMS]);
 void rlz_layout_close(rlz_layout *text);
 
+/* The step that holds a text offset. */
+const rlz_layout_step *rlz_layout_step_at(const rlz_layout *text, uint64_t offset);
+
 /* How many residues stand before a text offset. */
 uint64_t rlz_layout_residues_before(const rlz_layout *text, uint64_t offset);
 

@@ -1,0 +1,1 @@
+"""An archive in place, for other programs: as a mounted folder, and over HTTP."""
