@@ -19,13 +19,14 @@ from rlzarc.format.writer import SegmentWriter
 from rlzarc.io.leftovers import is_unfinished
 from rlzarc.io.names import absolute
 from rlzarc.io.outputs import Output
+from rlzarc.jobs.sharing import join_sharing, runs_that_share
 from rlzarc.read.catalogs import CatalogWriter
 from rlzarc.read.checks import container_faults, copy_segments
 from rlzarc.read.opening import open_store
 from rlzarc.system.warning_log import logged_warnings
 from rlzarc.system.workers import Workers
 from rlzarc.version import __version__
-from rlzarc.write.grouping.groups import group_inputs
+from rlzarc.write.grouping.groups import group_inputs, group_with_founders
 from rlzarc.write.grouping.sketches import Sketch, sketch_file
 from rlzarc.write.members import write_order
 from rlzarc.write.packer import Entry, Options, Packer
@@ -146,22 +147,48 @@ def pack_on_cluster(
     with connected(client) as cluster:
         batches = [(paths[start : start + _SKETCH_BATCH],) for start in range(0, len(paths), _SKETCH_BATCH)]
         sketches = [sketch for batch in _run(cluster, _sketch_files, batches) for sketch in batch]
-        groups = _with_mates_together(entries, sketches, options)
+        planned = _plan_groups(entries, sketches, options)
+        groups = [group for group, _ in planned]
         os.makedirs(folder, exist_ok=True)
-        grouped = [[entries[number] for number in group] for group in groups]
-        parts = [os.path.join(folder, _part_name(group, options)) for group in grouped]
-        tasks = [(part, group, options, threads) for part, group in zip(parts, grouped, strict=True)]
+        grouped = [([entries[number] for number in group], own) for group, own in planned]
+        parts = [os.path.join(folder, _part_name(*group)) for group in grouped]
+        tasks = [(part, *group, threads) for part, group in zip(parts, grouped, strict=True)]
         for group, messages in zip(groups, _run(cluster, _pack_part, tasks), strict=True):
             progress(sum(os.path.getsize(paths[number]) for number in group))
             for message in messages:
                 warnings.warn(message, RlzarcWarning, stacklevel=2)
+    if options.embed and any(own.reference for _, own in planned):
+        parts = [_sharing(run, options) if len(run) > 1 else run[0] for run in runs_that_share(parts)]
     return _join(parts, [number for group in groups for number in group], target)
 
 
-def _with_mates_together(entries: Sequence[Entry], sketches: Sequence[Sketch], options: Options) -> list[list[int]]:
+def _plan_groups(
+    entries: Sequence[Entry], sketches: Sequence[Sketch], options: Options
+) -> list[tuple[list[int], Options]]:
+    """The inputs of each part, and its options."""
+    capacity = min(options.settings.window, _LARGEST_PART)
     if options.paired:
-        return paired_stretches([entry.name for entry in entries])
-    return group_inputs(sketches, min(options.settings.window, _LARGEST_PART))
+        return [(group, options) for group in paired_stretches([entry.name for entry in entries])]
+    if options.parser:
+        return [(group, options) for group in group_inputs(sketches, capacity)]
+    return [
+        (
+            group,
+            options._replace(
+                reference=options.reference or (None if founder is None else str(entries[founder].location))
+            ),
+        )
+        for group, founder in group_with_founders(sketches, capacity)
+    ]
+
+
+def _sharing(parts: Sequence[str], options: Options) -> str:
+    """One part in place of several that begin with the same reference. It lies beside them, and is named like them."""
+    name = hashlib.sha256(ascii(parts).encode()).hexdigest()[:32] + ".rlz"
+    path = os.path.join(os.path.dirname(parts[0]), name)
+    with Output(path, parts, force=True) as target:
+        join_sharing(parts, target.write, options.settings)
+    return path
 
 
 def _join(parts: Sequence[str], packing_order: Sequence[int], target: Output) -> tuple[list[Member], int]:

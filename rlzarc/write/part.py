@@ -106,6 +106,7 @@ class PartWriter:
         for packed, count in bases:
             self.bases.add(packed, count)
         self.bases.drain()
+        self.bases.frames.flush()  # In frames of their own, which parts that are joined can share.
 
     def add_external_reference(self, reference: ExternalReference) -> None:
         """As `add_reference`, but stores only how to find and recognise the bases. It has to come first."""

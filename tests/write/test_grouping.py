@@ -14,7 +14,7 @@ from rlzarc.read.opening import open_store
 from rlzarc.write import settings
 from rlzarc.write.grouping.groups import families, group_inputs
 from rlzarc.write.grouping.sketches import sketch_file
-from sequences import fasta, mutate, random_bases
+from sequences import fasta, mutate, random_bases, reverse_complement
 
 SPECIES, STRAINS, LENGTH = 4, 3, 30_000
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
@@ -104,6 +104,27 @@ def test_a_cluster_survives_losing_a_worker(client, folder, mixed, monkeypatch):
     with open_store("all.rlz") as store:
         assert read_catalog(store.source, store.segments[-1]).start == 0
         assert not any(container_faults(store))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_parts_of_a_large_family_share_their_first_genome(client, mixed, monkeypatch):
+    monkeypatch.setattr(cluster, "_LARGEST_PART", 4 * LENGTH)
+    founder, paths = random_bases(LENGTH, 0), list(mixed)
+    for number in range(48):
+        genome = mutate(founder + random_bases(200, 100 + number // 4), 100 + number, 0.002)
+        genome = genome[-700:] + genome[:5000] + b"N" * number + genome[5000:-700].lower()
+        paths.append(f"more{number}.fa")
+        Path(paths[-1]).write_bytes(fasta({"chr": reverse_complement(genome.upper()) if number % 3 else genome}))
+    rlzarc.pack(paths, "all.rlz", client=client)
+    assert not Path("all.rlz.parts").exists()
+    check_archive(paths, SPECIES)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_parts_share_a_reference_that_is_given(client, mixed, monkeypatch):
+    monkeypatch.setattr(cluster, "_LARGEST_PART", 4 * LENGTH)
+    rlzarc.pack(mixed, "all.rlz", client=client, reference=mixed[0])
+    check_archive(mixed, 1)
 
 
 @pytest.mark.filterwarnings("ignore")
