@@ -10,7 +10,7 @@ import rlzarc
 from rlzarc.cli import COMMANDS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("spec/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("spec/*.md"))]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
@@ -33,7 +33,9 @@ def test_the_examples_do_what_they_show(shell, folder, page):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_flag_is_in_the_reference(run, command):
-    described = "".join((ROOT / "docs" / f"{page}.md").read_text() for page in ("commands", "search", "algorithms"))
+    described = "".join(
+        (ROOT / "docs" / f"{page}.md").read_text() for page in ("commands", "search", "algorithms", "in-place")
+    )
     flags = set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", run(command, "--help").out.decode()))
     assert {flag for flag in flags if not re.search(rf"{flag}(?![\w-])", described)} == set()
 
