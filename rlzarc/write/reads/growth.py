@@ -19,7 +19,7 @@ _WORTH_LONE_READS = 1 / 16
 
 _LONG_READ = 1000
 _TOLERANCE = 3  # As in the kernels' sift.h.
-_DEEP = 16  # The coverage from which k-mers alone give whole contigs.
+_DEEP = 64  # The coverage from which contigs come from k-mers. Below it, overlaps do better, since they span repeats.
 _KMER_SAMPLE = 16 << 20  # Bases.
 _LONGEST_PAUSE = 32  # Windows.
 
