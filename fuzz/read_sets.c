@@ -1,5 +1,5 @@
 /* Any text must come back from a block of reads, and any payloads must be refused or give text of their size. */
-#include "reads/assemble.h"
+#include "assembly/kmers.h"
 #include "reads/names.h"
 #include "reads/parse.h"
 #include "reads/quality_lanes.h"

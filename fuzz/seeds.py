@@ -66,6 +66,7 @@ def seeds(data: bytes) -> Iterator[tuple[str, bytes]]:
         for options in READ_OPTIONS:
             yield "read_sets", b"\0" + sized(reference) + bytes([options]) + sized(reads[0]) + reads[-1]
         for options in NAME_OPTIONS:
+            yield "assembly", sized(reads[0][:1024]) + bytes([options]) + reads[-1][:1024]
             yield "read_names", bytes([options]) + sized(b"\x30\1", reads[0]) + reads[-1]
 
 

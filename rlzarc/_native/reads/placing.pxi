@@ -6,7 +6,7 @@ cdef extern from "reads/parse.h" nogil:
         uint64_t first_broken_line
     rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input **inputs, uint32_t target, uint32_t most_reads)
 
-cdef extern from "reads/assemble.h" nogil:
+cdef extern from "reads/align.h" nogil:
     enum: RLZ_MOST_INDEX_PARTS
     ctypedef struct rlz_lookup:
         unsigned sparsity
@@ -25,13 +25,6 @@ cdef extern from "reads/assemble.h" nogil:
         uint64_t frontier, unplaced
     rlz_status rlz_align_batch(rlz_read_batch *batch, const rlz_reference_index *index, rlz_alignment *placed)
     void rlz_alignment_free(rlz_alignment *placed)
-
-    ctypedef struct rlz_kmer_table:
-        size_t size_limit
-    rlz_status rlz_count_unplaced(rlz_kmer_table *table, rlz_read_batch *batch, const rlz_alignment *placed)
-    rlz_status rlz_assemble_contigs(rlz_kmer_table *table, unsigned least_depth, rlz_buffer *letters)
-    rlz_status rlz_collect_unplaced(rlz_read_batch *batch, const rlz_alignment *placed, rlz_buffer *letters)
-    void rlz_kmer_table_free(rlz_kmer_table *table)
 
 cdef extern from "reads/stash.h" nogil:
     rlz_status rlz_stash_batch(rlz_read_batch *batch, rlz_buffer *out)
@@ -201,41 +194,3 @@ cdef class PlacedReads:
     def expect_reads_from(self, uint64_t position):
         """Says where the bases start that these reads are the first to use, in their order."""
         self.placed.frontier = position
-
-
-cdef tuple packed_with_count(Output letters):
-    cdef Output packed = Output()
-    check(rlz_pack_letters(&packed.value, letters.value.data, letters.value.size))
-    return packed.take(), letters.value.size
-
-
-cdef class Assembler:
-    """Makes contigs from the bases that `PlacedReads.align` left unplaced."""
-
-    cdef rlz_kmer_table table
-
-    def __cinit__(self, size_t size_limit):
-        self.table.size_limit = size_limit
-
-    def __dealloc__(self):
-        rlz_kmer_table_free(&self.table)
-
-    def add(self, PlacedReads batch not None):
-        with nogil:
-            code = rlz_count_unplaced(&self.table, &batch.value, &batch.placed)
-        check(code)
-
-    def finish(self, unsigned least_depth):
-        cdef Output letters = Output()
-        with nogil:
-            code = rlz_assemble_contigs(&self.table, least_depth, &letters.value)
-        check(code)
-        return packed_with_count(letters)
-
-
-def unplaced_bases(PlacedReads batch not None):
-    cdef Output letters = Output()
-    with nogil:
-        code = rlz_collect_unplaced(&batch.value, &batch.placed, &letters.value)
-    check(code)
-    return packed_with_count(letters)

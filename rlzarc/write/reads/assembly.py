@@ -53,7 +53,7 @@ class Assembly:
     def __init__(self, workers: Workers, memory: int, in_flight: int) -> None:
         self.draft = Draft()
         self._tolerance = _LEAST_TOLERANCE
-        self.novelty = 1.0  # The share of the last round's bases that the contigs lacked.
+        self.novelty = 1.0  # The share of the last round's bases that the contigs lacked, and kept.
         self._workers, self._in_flight = workers, in_flight
         self._most_bases, self._table_limit = memory * 3 // 5, memory // 5
         self._index = SeedIndex(0, self._table_limit)

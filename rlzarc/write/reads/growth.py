@@ -5,7 +5,7 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import NamedTuple
 
-from rlzarc._native.kernels import Assembler, ReadBatch, ReadSelection, SeedIndex, unplaced_bases
+from rlzarc._native.kernels import KmerCounts, ReadBatch, ReadSelection, SeedIndex, unplaced_bases
 from rlzarc.system.workers import Workers
 from rlzarc.write.reads.assembly import Assembly, in_order
 from rlzarc.write.reads.backbone import Backbone, Bases, PackedBases
@@ -101,10 +101,10 @@ class Grower:
             task.result()
 
     def _add_common_kmers(self, batches: Iterable[ReadBatch], least_depth: int) -> bool:
-        assembler = Assembler(self._limits.kmer_table_size)
+        counts = KmerCounts(self._limits.kmer_table_size)
         for batch in batches:
-            assembler.add(batch)
-        return self._extend(PackedBases(*assembler.finish(least_depth)))
+            counts.add(batch)
+        return self._extend(PackedBases(*counts.finish(least_depth)))
 
     def _grow_from_long_reads(self, window: Sequence[ReadBatch], more_follows: bool) -> None:
         """Their errors are mostly indels, which k-mers outvote and a draft does not. And each is a long contig."""

@@ -1,4 +1,4 @@
-#include "reads/assemble.h"
+#include "assembly/kmers.h"
 
 /* A slot holds the smaller of a k-mer and its reverse complement, above a flag and a count. */
 #define KMER_LENGTH 25

@@ -1,6 +1,6 @@
-/* New bases for the reference, from reads that it does not explain. */
-#ifndef RLZARC_READS_ASSEMBLE_H
-#define RLZARC_READS_ASSEMBLE_H
+/* New bases for the reference from one window of reads: contigs of their commonest k-mers, or the reads themselves. */
+#ifndef RLZARC_ASSEMBLY_KMERS_H
+#define RLZARC_ASSEMBLY_KMERS_H
 
 #include "reads/align.h"
 
