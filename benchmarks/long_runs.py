@@ -18,7 +18,7 @@ from typing import NamedTuple
 from measuring import THREADS, hardware, print_table
 from simulate_genomes import read_letters, write_genome
 
-_RUNS = ("9:30", "35:30", "35:120", "35:30:given")
+_RUNS = ("9:30", "35:30", "35:140", "35:30:given")
 _HUMAN_GIGABYTES = 220  # 30x of 3.1 Gbp, with Illumina's names.
 _CLOCK_BYTES = 200_000_000
 

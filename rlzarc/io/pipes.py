@@ -16,7 +16,7 @@ from typing import IO
 from rlzarc.io.outputs import standard_stream
 from rlzarc.io.waiting import wait_for
 
-_MEMORY = 64 << 20  # For all the pipes together.
+_MEMORY = 16 << 20  # For all the pipes together.
 _CHUNK = 1 << 20
 _STUCK_SECONDS = 0.2
 # A pipe that cannot be spilled does no harm if the awaited one is only slow, so that gets this much longer.
@@ -114,10 +114,12 @@ class Pipe:
             descriptor = os.dup(0) if self._location == "-" else os.open(self._location, os.O_RDONLY)
             self._is_open = True
             with open(descriptor, "rb", buffering=0) as source:
-                while (data := source.read(_CHUNK)) != b"":
-                    if data is None:
+                # `read` would cut each few kilobytes out of a free megabyte, and so break up the whole heap.
+                buffer = memoryview(bytearray(_CHUNK))
+                while (size := source.readinto(buffer)) != 0:
+                    if size is None:
                         wait_for(source, writing=False)
-                    elif not self._hold(data):
+                    elif not self._hold(bytes(buffer[:size])):
                         break
         except OSError as error:
             self._error = error
