@@ -69,11 +69,12 @@ class NamedRecord(Record):
 
 
 def record_table(part: Part, frame: int) -> RecordTable:
-    """The headers and places of the records that begin in a text frame. A few later ones may follow them."""
-    return part.cache.get((part.number, "records"), lambda frame: _load_table(part, frame), frame)
+    """The headers and places of the records that begin in a text frame."""
+    return part.cache.get((part.number, "records"), lambda frame: RecordTable(part.text.layout(frame)), frame)
 
 
-def _load_table(part: Part, frame: int) -> RecordTable:
+def _completed_table(part: Part, frame: int) -> RecordTable:
+    """As `record_table`, with enough of the later frames to tell the line sizes of its last record."""
     layout = part.text.layout(frame)
     table = RecordTable(layout)
     # A long first line goes on in later frames; one with a header in it has surely ended.
@@ -100,6 +101,9 @@ def make_record(part: Part, frame: int, table: RecordTable, index: int) -> Recor
     """`index` counts the records of the frame."""
     stream, record = part.streams[TEXT], Record()
     record.part, record.number = part, stream.records.bounds[frame] + index
+    is_last = record.number + 1 == stream.records.bounds[frame + 1]
+    if is_last and not table.is_complete:
+        table = part.cache.get((part.number, "completed records"), lambda frame: _completed_table(part, frame), frame)
     (
         record.header,
         record.start,
@@ -109,7 +113,7 @@ def make_record(part: Part, frame: int, table: RecordTable, index: int) -> Recor
         record.line_residues,
         record.line_bytes,
     ) = table.row(index, stream.text.bounds[frame], stream.residues.bounds[frame])
-    if record.number + 1 == stream.records.bounds[frame + 1]:
+    if is_last:
         record.length = _start_of(part, record.number + 1) - record.start
     return record
 

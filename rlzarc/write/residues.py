@@ -15,7 +15,7 @@ _FRAME_RUN_BYTES = 1 << 20
 _FRAME_RESIDUES = 1 << 31
 _FRAME_LETTERS = 1 << 24  # Damage to a frame costs them all.
 _RUN_KINDS, _COVERS = 4, 1
-_FRAME_COVER_BYTES = 1 << 17  # A fetch decodes them all.
+_FRAME_COVER_BYTES = 1 << 16  # A fetch decodes them all.
 _CODECS = None, SYMBOL_RUNS, SYMBOL_RUNS, RUNS, RUNS, None
 # Fewer verbatim residues do not repay the models of a letter frame, unless there are earlier letters to copy.
 _LEAST_LETTERS = 1 << 12

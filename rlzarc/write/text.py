@@ -11,8 +11,8 @@ from rlzarc.write.settings import Settings
 from rlzarc.write.streams import are_regular, build_coded_bundle
 
 _FRAME_BYTES = 1 << 18  # Of all but the headers.
-# A fetch decodes a whole frame. Regular headers learn nothing from more than this, but descriptions do.
-_REGULAR_RECORDS, _HEADER_BYTES = 1 << 13, 1 << 22
+# A fetch decodes a whole frame. Regular headers gain little from long ones, but descriptions do.
+_REGULAR_RECORDS, _REGULAR_BYTES, _HEADER_BYTES = 1 << 12, 3 << 17, 1 << 22
 _CODECS = None, LENGTHS, LINES, None
 _HEADERS = 2
 
@@ -27,15 +27,17 @@ class TextWriter:
     def _begin(self) -> None:
         self._streams = [bytearray() for _ in range(4)]
         self._size = self._records = self._residues = 0
+        self._is_judged = False
 
     def add(self, piece: ScannedPiece) -> None:
         for stream, added in zip(self._streams, piece.streams, strict=True):
             stream += added
         self._size += piece.size
-        is_due = self._records < _REGULAR_RECORDS <= self._records + piece.records
         self._records += piece.records
         self._residues += piece.residue_count
         headers = self._streams[_HEADERS]
+        is_due = not self._is_judged and (self._records >= _REGULAR_RECORDS or len(headers) >= _REGULAR_BYTES)
+        self._is_judged |= is_due
         if (
             sum(map(len, self._streams)) - len(headers) >= _FRAME_BYTES
             or len(headers) >= self._header_bytes
