@@ -2,6 +2,7 @@
 
 import os
 from importlib import resources
+from itertools import islice
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -83,7 +84,9 @@ class Page:
 
     def _sample(self, request: Request) -> Response:
         name, member = self._rows[_number(request.query_params.get("number", ""), len(self._rows))]
-        records = [] if member.is_read_set else self._folder.store.records_in(member, 0, _SHOWN_RECORDS)
+        texts = (section for section in member.sections if not section.is_read_set)
+        found = (record for text in texts for record in self._folder.store.records_in(text, 0, _SHOWN_RECORDS))
+        records = islice(found, _SHOWN_RECORDS)
         index = None if member.is_read_set or not self._folder.get(f"{name}.fai") else path_of(f"{name}.fai")
         return JSONResponse({"index": index, "records": [(_shown(each.name), each.length) for each in records]})
 

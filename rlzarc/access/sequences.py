@@ -67,7 +67,7 @@ class SequenceIndex:
 
     def _fill(self) -> None:
         store = self._folder.store
-        members = [member for member in store.members if member.records and not member.is_read_set]
+        members = [section for member in store.members for section in member.sections if section.sequence_count]
         is_slow = not all(has_digests(store.part_of(member)) for member in members)
         if is_slow:
             self._say(f"{store.name}: computing the digests of its sequences; `repack --digests` would store them")

@@ -57,7 +57,8 @@ class FastxFile(Handle):
         self._reopen()
 
     def _reopen(self) -> None:
-        self._open_members = self._store.select(None if self._sample is None else [self._sample])
+        members = self._store.select(None if self._sample is None else [self._sample])
+        self._open_members = [section for member in members for section in member.sections]
         self._open_starts = [0, *itertools.accumulate(member.records for member in self._open_members)]
         self._open_turns: dict[int, _Turn] = {}
 

@@ -14,14 +14,14 @@ def main(arguments: list[str]) -> None:
     common.add_digests(parser)
     common.add_packing(parser)
     options = common.parse(parser, arguments)
-    paths = common.input_paths(parser, options)
+    inputs = common.gather(common.input_paths(parser, options), options)
     if options.rm:
-        check_removable(paths, options.archive, force=options.force)
+        check_removable(inputs.files, options.archive, force=options.force)
 
     started = time.monotonic()
     summary = append(
         options.archive,
-        paths,
+        inputs,
         reference=options.reference,
         paired=options.paired,
         to_fastq=options.to_fastq,
@@ -30,5 +30,5 @@ def main(arguments: list[str]) -> None:
         **common.packing(options),
     )
     if options.rm:
-        remove_packed(zip(paths, summary.members, strict=True), options.archive, options.threads, options.reference)
+        remove_packed(inputs.stored_whole(summary.members), options.archive, options.threads, options.reference)
     common.report(options, options.archive, summary, time.monotonic() - started)

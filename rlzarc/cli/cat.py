@@ -3,7 +3,7 @@ import sys
 
 from rlzarc.cli import common
 from rlzarc.io.outputs import Output
-from rlzarc.read.text import texts
+from rlzarc.read.text import joined_text
 
 
 def _numbers(text: str) -> range:
@@ -42,6 +42,6 @@ def main(arguments: list[str]) -> None:
                 fasta=options.fasta,
             )
         else:
-            steps = (step for _, text in texts(store, members, options.threads) for step in text)
+            steps = joined_text(store, members, options.threads)
         for step in steps:
             output.write(step)

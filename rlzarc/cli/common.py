@@ -18,6 +18,7 @@ from rlzarc.read.opening import open_store
 from rlzarc.read.store import Store
 
 if TYPE_CHECKING:
+    from rlzarc.jobs.gathering import Inputs
     from rlzarc.jobs.pack import Summary
 
 
@@ -136,6 +137,8 @@ def packing(options: argparse.Namespace) -> dict[str, Any]:
 def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help="plain, gzip, bzip2, xz or zstd; - is stdin")
     parser.add_argument("-T", "--files-from", metavar="LIST", help="take more files from this list, one a line")
+    parser.add_argument("-r", "--recursive", action="store_true", help="take the sequence files below each folder")
+    parser.add_argument("--expand", action="store_true", help="take the sequence files inside each tar or zip file")
     parser.add_argument("--paired", action="store_true", help="take the files two by two, as mates")
     parser.add_argument("--to-fastq", action="store_true", help="store SAM, BAM or CRAM as FASTQ, dropping alignments")
     parser.add_argument("--rm", action="store_true", help="remove the inputs once the archive has been read back")
@@ -146,17 +149,25 @@ def input_paths(parser: argparse.ArgumentParser, options: argparse.Namespace) ->
         parser.error("--rm is not allowed with --to-fastq, which does not keep all of its input")
     paths = list(options.files)
     if options.files_from:
-        return paths + [line for line in read_lines(options.files_from) if line]
+        return paths + read_lines(options.files_from)
     if not paths and os.isatty(0):
         parser.error("name the files to pack, or pipe one in")
     return paths or ["-"]
 
 
+def gather(paths: list[str], options: argparse.Namespace) -> Inputs:
+    """What the flags of `add_inputs` make of the paths."""
+    from rlzarc.jobs.gathering import Inputs
+
+    flags = {name: getattr(options, name) for name in ("recursive", "expand", "paired", "to_fastq")}
+    return Inputs(paths, **flags)
+
+
 def read_lines(path: str) -> list[str]:
     """A list that a person made, perhaps on Windows."""
-    from rlzarc.io.lists import list_lines
+    from rlzarc.io.lists import entries_of
 
-    return [line.strip() for line in list_lines(path)]
+    return entries_of(path)
 
 
 def format_size(size: float) -> str:

@@ -138,14 +138,14 @@ class _Fetcher:
 
 def _regions(flags: dict[str, str], operands: list[str]) -> Iterator[tuple[str | tuple[str, int, int], bool]]:
     if "--region-file" in flags:
-        from rlzarc.io.lists import list_lines
+        from rlzarc.io.lists import entries_of
 
-        lines = [region for line in list_lines(flags["--region-file"]) if (region := line.strip(" \t"))]
+        lines = entries_of(flags["--region-file"])
         if not lines:
             raise InputError(f"{flags['--region-file']}: there are no regions in it")
         yield from ((line, False) for line in lines)
     if "--bed" in flags:
-        from rlzarc.io.lists import bed_regions
+        from rlzarc.io.bed import bed_regions
 
         yield from bed_regions(flags["--bed"])
     yield from ((region, False) for region in operands)

@@ -1,5 +1,6 @@
 """Without a command, rlzarc takes gzip's flags and acts on each file by itself."""
 
+import errno
 import os
 import sys
 import time
@@ -16,7 +17,7 @@ from rlzarc.io.outputs import Claims, Output
 from rlzarc.read.opening import open_store
 from rlzarc.read.origins import files_behind
 from rlzarc.read.store import Store, warn
-from rlzarc.read.text import texts
+from rlzarc.read.text import joined_text
 from rlzarc.version import __version__
 
 _DESCRIPTION = """A lossless archiver for FASTA and FASTQ, with random access.
@@ -99,9 +100,8 @@ def _decompress(path: str, options: Namespace, claims: Claims) -> None:
         with Output(target, inputs, force=options.force, durable=not options.keep) as output:
             if len(members) == 1:
                 output.set_attributes(members[0].mode, members[0].modified)
-            for _, text in texts(store, members, options.threads):
-                for step in text:
-                    output.write(step)
+            for step in joined_text(store, members, options.threads):
+                output.write(step)
         claims.add_output(target)
     if options.verbose:
         say(f"{path}: {common.format_size(sum(member.size for member in members))} written to {output.name}")
@@ -139,8 +139,12 @@ def _list(path: str, options: Namespace, _: Claims) -> None:
 def _walk(paths: list[str], options: Namespace, wants_archives: bool) -> Iterator[str | OSError]:
     """The files to act on, and the error for each folder that cannot be listed."""
     for path in paths:
-        if not options.recursive or not os.path.isdir(path):
+        if path == "-" or not os.path.isdir(path):
             yield path
+            continue
+        if not options.recursive:
+            advice = "" if wants_archives else ", or `rlzarc pack -r` for one archive of them all"
+            yield IsADirectoryError(errno.EISDIR, f"is a folder; use -r for each file in it{advice}", path)
             continue
         try:
             entries = sorted(os.scandir(path), key=lambda entry: entry.name)

@@ -11,6 +11,8 @@ def main(arguments: list[str]) -> None:
         "pack",
         "rlzarc pack genome.fa.gz                      # writes genome.fa.rlz",
         "rlzarc pack -o ecoli.rlz *.fna.gz",
+        "rlzarc pack -r genomes                        # writes genomes.rlz",
+        "rlzarc pack --expand ncbi_dataset.zip         # writes ncbi_dataset.rlz",
         "rlzarc pack --paired -o run.rlz R1.fastq.gz R2.fastq.gz",
         "rlzarc pack --parser rlzap --reference auto -o textbook.rlz *.fna.gz",
     )
@@ -36,16 +38,18 @@ def main(arguments: list[str]) -> None:
     paths = common.input_paths(parser, options)
     if len(paths) > 1 and not options.output:
         parser.error("several files need a name for their archive; give it with -o")
-    output = options.output or default_output(paths)
+    inputs = common.gather(paths, options)
+    output = options.output or default_output(paths, bool(inputs.bundles or inputs.pipes))
     refuse_same_file(output, [options.files_from] if options.files_from else [])
     if options.rm:
         from rlzarc.jobs.removal import check_removable, remove_packed
 
-        check_removable(paths, output, force=options.force, needed=[options.reference] if options.no_embed else [])
+        needed = [options.reference] if options.no_embed else []
+        check_removable(inputs.files, output, force=options.force, needed=needed)
 
     started = time.monotonic()
     summary = pack(
-        paths,
+        inputs,
         output,
         reference=options.reference,
         embed=not options.no_embed,
@@ -62,5 +66,5 @@ def main(arguments: list[str]) -> None:
         **common.packing(options),
     )
     if options.rm:
-        remove_packed(zip(paths, summary.members, strict=True), output, options.threads)
+        remove_packed(inputs.stored_whole(summary.members), output, options.threads)
     common.report(options, output, summary, time.monotonic() - started)

@@ -28,7 +28,7 @@ def named_patterns(parser: argparse.ArgumentParser, options: argparse.Namespace)
 
 
 def _read_patterns(path: str) -> list[tuple[str, str]]:
-    lines = [line for line in common.read_lines(path) if line]
+    lines = common.read_lines(path)
     if not lines:
         raise InputError(f"{path}: there are no patterns in it")
     if not lines[0].startswith(">"):

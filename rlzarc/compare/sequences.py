@@ -37,7 +37,7 @@ def load_sequences(store: Store, sample: str) -> Sequences:
         raise InputError(f"{store.name}: {sample} is a read set, and only assembled sequences can be compared")
     if cause := why_no_records(member):
         raise InputError(f"{store.name}: {cause}")
-    records = list(store.records_of(member))
+    records = [record for one in member.sections if not one.is_read_set for record in store.records_of(one)]
     bounds = numpy.cumsum([0, *(record.length for record in records)])
     codes = numpy.empty(bounds[-1], numpy.uint8)
     for start in range(0, len(codes), _STEP):

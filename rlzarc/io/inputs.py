@@ -69,14 +69,23 @@ _DECOMPRESSORS: dict[str, Callable[[], _Decompressor]] = {
 }
 
 
-def _decompressed(read: Callable[[int], bytes], new: Callable[[], _Decompressor]) -> Iterator[bytes]:
+class _TrailingBytesError(Exception):
+    """What follows a whole stream does not begin another."""
+
+
+def _decompressed(read: Callable[[int], bytes], compression: str) -> Iterator[bytes]:
     """Every stream in the file. The standard readers silently drop whatever follows the last good one."""
     decompressor: _Decompressor | None = None
     data = b""
     while data or (data := read(_BLOCK // 8)):
         if decompressor is None and not (data := data.lstrip(b"\0")):
             continue
-        decompressor = decompressor or new()
+        if decompressor is None:
+            while len(data) < _FRONT_SIZE and (more := read(_FRONT_SIZE)):
+                data += more
+            if not re.match(_SIGNATURES[compression], data):
+                raise _TrailingBytesError
+            decompressor = _DECOMPRESSORS[compression]()
         yield decompressor.decompress(data, _BLOCK)
         while not decompressor.eof and not decompressor.needs_input:
             yield decompressor.decompress(b"", _BLOCK)
@@ -97,7 +106,7 @@ class _Stored(io.RawIOBase):
         while len(self.front) < _FRONT_SIZE and (more := read_some(stream, _FRONT_SIZE - len(self.front))):
             self.front += more
         self._unread = self.front
-        self.back = b""
+        self.back, self.size = b"", 0
 
     def readable(self) -> bool:
         return True
@@ -107,6 +116,7 @@ class _Stored(io.RawIOBase):
         if len(data) < size:  # Whole blocks pass through `Input` without being copied.
             data += read_some(self._stream, size - len(data))
         self.back = (self.back + data[-len(_BGZF_END) :])[-len(_BGZF_END) :]
+        self.size += len(data)
         if self._progress:
             self._progress(len(data))
         return data
@@ -115,6 +125,14 @@ class _Stored(io.RawIOBase):
         data = self.read(len(into))
         into[: len(data)] = data
         return len(data)
+
+
+class NamedReader:
+    def __init__(self, name: str, read: Callable[[int], bytes]) -> None:
+        self.name, self._read = name, read
+
+    def read(self, size: int, /) -> bytes:
+        return self._read(size)
 
 
 class _SecondReader:
@@ -157,7 +175,12 @@ class Input:
         matching = (name for name, signature in _SIGNATURES.items() if re.match(signature, self._stored.front))
         self.compression = None if verbatim else next(matching, None)
         self._blocks = self._read_blocks()
-        self._held = b""
+        self._held, self._taken = b"", 0
+
+    @property
+    def stored_size(self) -> int:
+        """How much of the file itself has been read."""
+        return self._stored.size
 
     def __enter__(self) -> Self:
         return self
@@ -173,33 +196,43 @@ class Input:
         return Input(_SecondReader(self.name, *self._start), verbatim=self.compression is None)
 
     def peek(self, size: int) -> bytes:
-        blocks, held = [self._held] if self._held else [], len(self._held)
+        held = len(self._held) - self._taken
+        if size <= held:
+            return self._held[self._taken : self._taken + size]
+        blocks = [self._held[self._taken :]] if held else []
         while held < size and (block := next(self._blocks, None)) is not None:
             self.size += len(block)
             self.checksum = isal_zlib.crc32(block, self.checksum)
             blocks.append(block)
             held += len(block)
-        self._held = b"".join(blocks)
+        self._held, self._taken = b"".join(blocks), 0
         return self._held[:size]
 
     def read(self, size: int) -> bytes:
         """Short only at the end."""
         data = self.peek(size)
-        self._held = self._held[size:]
+        self._taken += len(data)
+        if self._taken == len(self._held):
+            self._held, self._taken = b"", 0
         return data
 
     def _read_blocks(self) -> Iterator[bytes]:
         try:
             if self.compression in _DECOMPRESSORS:
-                yield from _decompressed(self._stored.read, _DECOMPRESSORS[self.compression])
+                yield from _decompressed(self._stored.read, self.compression)
             else:
                 text = igzip.IGzipFile(fileobj=self._stored, mode="rb") if self.compression else self._stored
                 yield from iter(lambda: text.read(_BLOCK), b"")
         except EOFError:
             raise InputError(f"{self.name}: the {self.compression} data is truncated") from None
-        except _FAILURES as error:
+        except (*_FAILURES, _TrailingBytesError) as error:
             if isinstance(error, OSError) and error.errno:
                 raise OSError(error.errno, error.strerror, self.name) from None
+            if isinstance(error, _TrailingBytesError) or "Not a gzipped file" in str(error):
+                raise InputError(
+                    f"{self.name}: there are other bytes after the end of the {self.compression} stream, and they "
+                    "would be lost; decompress it first"
+                ) from None
             raise InputError(f"{self.name}: the {self.compression} data is damaged ({error})") from None
         if _BGZF.match(self._stored.front) and self._stored.back != _BGZF_END:
             message = f"{self.name}: the BGZF end marker is missing, so the file may be truncated"

@@ -31,16 +31,6 @@ def list_lines(path: str) -> list[str]:
     return [os.fsdecode(line) for line in data.removeprefix(b"\xef\xbb\xbf").splitlines()]
 
 
-def bed_regions(path: str) -> list[tuple[tuple[str, int, int], bool]]:
-    """Each line's name, start and end, and whether it is on the reverse strand."""
-    regions = []
-    for number, line in enumerate(list_lines(path), 1):
-        if not line.strip() or line.startswith("#") or line.split()[0] in ("track", "browser"):
-            continue
-        fields = [field.strip() for field in line.split("\t")] if "\t" in line else line.split()
-        if len(fields) < 3 or not (fields[1].isdecimal() and fields[2].isdecimal()) or int(fields[1]) > int(fields[2]):
-            raise InputError(
-                f"{path}: line {number} is not BED: it needs a name, a start, and an end that is no smaller"
-            )
-        regions.append(((fields[0], int(fields[1]), int(fields[2])), fields[5:6] == ["-"]))
-    return regions
+def entries_of(path: str) -> list[str]:
+    """The lines that are not blank, without blanks around them."""
+    return [entry for line in list_lines(path) if (entry := line.strip())]

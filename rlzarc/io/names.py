@@ -7,6 +7,7 @@ from itertools import chain, count
 
 ARCHIVE_SUFFIX = ".rlz"
 _COMPRESSION_SUFFIXES = {".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz", ".zst", ".zstd"}
+_COMPRESSED_TAR_SUFFIXES = {".tgz", ".tbz", ".tbz2", ".txz", ".tzst"}
 _SEQUENCE_SUFFIXES = {
     *(".fa", ".fasta", ".fna", ".ffn", ".faa", ".frn", ".fas", ".fsa", ".mfa", ".afa", ".pep", ".seq"),
     *(".fq", ".fastq"),
@@ -26,7 +27,13 @@ def absolute(path: str) -> str:
 
 def plain_name(path: str) -> str:
     """A path as it would be without compression."""
-    return path[:-4] + ".tar" if path.endswith(".tgz") else _without(path, _COMPRESSION_SUFFIXES)
+    stem = _without(path, _COMPRESSED_TAR_SUFFIXES)
+    return stem + ".tar" if stem != path else _without(path, _COMPRESSION_SUFFIXES)
+
+
+def bundle_stem(path: str) -> str:
+    """The folder that a tar or zip file stands for."""
+    return _without(plain_name(path), (".tar", ".zip"))
 
 
 def sample_name(member_name: str) -> str:
@@ -47,6 +54,15 @@ def name_inputs(paths: Sequence[str]) -> list[tuple[str, str]]:
     sharing = Counter(map(sample_name, members))
     samples = numbered([name if sharing[sample_name(name)] > 1 else sample_name(name) for name in members])
     return list(zip(members, samples, strict=True))
+
+
+def name_in_turn(words: Sequence[str], taken: set[str]) -> tuple[str, str]:
+    """For a path that must be named before later ones are known: it gets folders in front only if its name is taken."""
+    choices = [plain_name("_".join(words[-depth:])) for depth in range(1, len(words) + 1)]
+    free = (choice for choice in choices if choice not in taken and sample_name(choice) not in taken)
+    name = next(free, None) or free_name(choices[0], taken)
+    taken |= {name, sample_name(name)}
+    return name, sample_name(name)
 
 
 def _telling_depth(group: list[list[str]]) -> int:

@@ -26,12 +26,6 @@ class Piece(NamedTuple):
         return ScannedPiece(self.rest, self.raw_size, self.mid_line, self.line_end, bases_only, self.first_line)
 
 
-def is_wide_text(front: bytes) -> bool:
-    """Whether this looks like UTF-16 or UTF-32, whose letters are not single bytes."""
-    marks = (b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff", b">\0", b"\0>", b"\0\0\0>", b"@\0", b"\0@")
-    return front.startswith(marks) and front[:64].count(0) >= len(front[:64]) // 4
-
-
 def cut_pieces(read: Callable[[int], bytes], *, all_raw: bool = False) -> Iterator[Piece]:
     """Pieces end at line ends where they can. The cuts depend on the text alone."""
     front, text = b"", read(PIECE_SIZE)

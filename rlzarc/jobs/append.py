@@ -18,7 +18,8 @@ from rlzarc.io.names import free_name, sample_name
 from rlzarc.io.outputs import refuse_same_file
 from rlzarc.io.sources import FileSource, refuse_url
 from rlzarc.io.syncing import sync
-from rlzarc.jobs.pack import Path, Summary, plan_entries, stored_size
+from rlzarc.jobs.gathering import Inputs
+from rlzarc.jobs.pack import Path, Summary, plan_inputs, stored_size
 from rlzarc.read.catalogs import catalog_for_append
 from rlzarc.read.opening import read_store
 from rlzarc.read.store import Store, warn
@@ -39,41 +40,43 @@ def append(
     paired: bool = False,
     to_fastq: bool = False,
     digests: bool = False,
+    recursive: bool = False,
+    expand: bool = False,
     progress: bool = False,
 ) -> Summary:
     """Adds files to an archive, as `rlzarc append` does. `reference` is where its external reference is."""
     options = Options(Settings(level, memory), paired=paired, to_fastq=to_fastq, digests=digests)
     refuse_url(os.fspath(archive))
-    entries = plan_entries(inputs, options)
-    refuse_same_file(os.fspath(archive), [str(entry.location) for entry in entries])
-    with Progress(progress, stored_size(entries)) as bar:
-        return append_entries(os.fspath(archive), entries, options, threads, reference, bar)
+    found = plan_inputs(inputs, options, recursive, expand)
+    refuse_same_file(os.fspath(archive), list(found))
+    with Progress(progress, stored_size(found.entries)) as bar:
+        return append_entries(os.fspath(archive), found, options, threads, reference, bar)
 
 
 def append_entries(
     path: str,
-    entries: Sequence[Entry],
+    inputs: Inputs | Sequence[Entry],
     options: Options,
     threads: int | None,
     reference: Path | None,
     bar: Progress,
-    *,
-    renaming: bool = False,
 ) -> Summary:
-    """With `renaming`, a name that the archive has already gets a number and is not refused."""
+    """A name that the archive has already is refused for `Inputs`. Bare entries, which have no files, get a number."""
     with (
         _locked(path) as descriptor,
         read_store(FileSource(path, os.dup(descriptor)), reference, options.settings.archive_memory) as store,
         Workers(threads) as workers,
     ):
-        if renaming:
-            entries = _renamed(store, entries)
-        refuse_repeats(store, entries)
-        access = Access.of(entry.location for entry in entries if isinstance(entry.location, str))
+        if isinstance(inputs, Inputs):
+            refuse_repeats(store, inputs.entries)
+        access = Access.of(inputs if isinstance(inputs, Inputs) else ())
         with _PendingSegment(path, descriptor, store.segments[-1].end) as segment:
             segment.prepare(access)
             packer = Packer(segment.write, workers, options, earlier=store.parts[-1], pending=True)
-            packer.add(entries, bar.advance)
+            if isinstance(inputs, Inputs):
+                inputs.add_to(packer, bar.advance, _taken_names(store))
+            else:
+                packer.add(_renamed(store, inputs), bar.advance)
             packer.part.segment.catalog = catalog_for_append(store)
             packer.finish()
             # The header went out before the features were known.

@@ -7,15 +7,14 @@ from typing import IO, TYPE_CHECKING, NamedTuple
 
 from rlzarc.errors import InputError
 from rlzarc.format.member import Member
-from rlzarc.io import alignments
-from rlzarc.io.names import ARCHIVE_SUFFIX, name_inputs, plain_name
+from rlzarc.io.names import ARCHIVE_SUFFIX, bundle_stem, plain_name
 from rlzarc.io.outputs import Output
 from rlzarc.io.sources import refuse_url
+from rlzarc.jobs.gathering import Inputs
 from rlzarc.methods.parser_choice import choose_parser
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
 from rlzarc.write.packer import Entry, Options, Packer
-from rlzarc.write.reads.runs import paired_stretches
 from rlzarc.write.settings import DEFAULT_LEVEL, Settings
 
 if TYPE_CHECKING:
@@ -36,23 +35,20 @@ class Summary(NamedTuple):
         return sum(member.size for member in self.members)
 
 
-def plan_entries(inputs: Path | Iterable[Path], options: Options) -> list[Entry]:
-    """Names the inputs, and refuses at once what would otherwise fail hours into the work."""
-    paths = [os.fspath(inputs)] if isinstance(inputs, (str, os.PathLike)) else [os.fspath(path) for path in inputs]
-    if not paths:
-        raise InputError("there are no files to pack")
-    if options.paired:
-        paired_stretches([plain_name(path) for path in paths])
-    if [*paths, options.reference].count("-") > 1:
+def plan_inputs(inputs: Path | Iterable[Path], options: Options, recursive: bool, expand: bool) -> Inputs:
+    """Finds and names the inputs, and refuses at once what would otherwise fail hours into the work."""
+    if not isinstance(inputs, Inputs):
+        paths = [os.fspath(inputs)] if isinstance(inputs, (str, os.PathLike)) else [os.fspath(one) for one in inputs]
+        inputs = Inputs(paths, recursive=recursive, expand=expand, paired=options.paired, to_fastq=options.to_fastq)
+    if [*inputs, options.reference].count("-") > 1:
         raise InputError("stdin can be read only once")
     if not options.embed and not (options.reference and os.path.isfile(options.reference)):
         raise InputError("--no-embed needs a --reference that is a file")
-    for path in [*paths, *filter(None, [options.reference])]:
+    if path := options.reference:
         refuse_url(path)
         if path != "-" and os.stat(path) and os.path.isdir(path):
-            raise IsADirectoryError(errno.EISDIR, "is a folder; name the files in it", path)
-    stored = [alignments.SUFFIX.sub(".fastq", path) if options.to_fastq else path for path in paths]
-    return [Entry(path, *names) for path, names in zip(paths, name_inputs(stored), strict=True)]
+            raise IsADirectoryError(errno.EISDIR, "is a folder, and a reference is one file", path)
+    return inputs
 
 
 def stored_size(entries: Iterable[Entry]) -> int | None:
@@ -60,10 +56,17 @@ def stored_size(entries: Iterable[Entry]) -> int | None:
     return sum(map(os.path.getsize, paths)) if all(map(os.path.isfile, paths)) else None
 
 
-def default_output(paths: Sequence[str]) -> str:
+def default_output(paths: Sequence[str], is_expanded: bool = False) -> str:
     if len(paths) != 1:
         raise InputError("several files need a name for their archive; give it with -o")
-    return "-" if paths[0] == "-" else plain_name(paths[0]) + ARCHIVE_SUFFIX
+    (path,) = paths
+    if path == "-":
+        return path
+    if not os.path.isdir(path):
+        return (bundle_stem if is_expanded else plain_name)(path) + ARCHIVE_SUFFIX
+    if not os.path.basename(path.rstrip(os.sep)).strip("."):
+        raise InputError(f"{path}: this folder gives no name for its archive; give one with -o")
+    return path.rstrip(os.sep) + ARCHIVE_SUFFIX
 
 
 def open_archive_output(output: Path | IO[bytes], force: bool, inputs: Iterable[str | None]) -> Output:
@@ -90,12 +93,15 @@ def pack(
     paired: bool = False,
     to_fastq: bool = False,
     digests: bool = False,
+    recursive: bool = False,
+    expand: bool = False,
     force: bool = False,
     progress: bool = False,
     client: "Client | str | None" = None,
 ) -> Summary:
     """Packs files into a new archive, as `rlzarc pack` does. One input may leave `output` to its own name.
 
+    `recursive` takes the sequence files below each folder, and `expand` those in each tar or zip file.
     `client` is a Dask client or a scheduler's address; `threads` and `memory` then hold for each of its tasks.
     The string "auto" as `reference` picks the most typical input. `parser` and its parameters are as in `factorize`.
     """
@@ -106,10 +112,14 @@ def pack(
         from rlzarc.methods.exact_writer import ExactParser
 
         options = options._replace(parser=ExactParser(choose_parser(parser, *parameters)))
-    entries = plan_entries(inputs, options)
-    paths = [str(entry.location) for entry in entries]
+    found = plan_inputs(inputs, options, recursive, expand)
+    entries, paths, has_bundles = found.entries, list(found), bool(found.bundles or found.pipes)
+    if has_bundles and (client or is_auto or (options.parser and not named)):
+        flag = "--scheduler" if client else "--reference auto" if is_auto else "--parser without --reference"
+        raise InputError(f"{paths[-1]}: {flag} needs files of their own; extract the bundle, and use -r")
+    output = output or default_output(found.named, has_bundles)
     with (
-        open_archive_output(output or default_output(paths), force, [*paths, options.reference]) as target,
+        open_archive_output(output, force, [*paths, options.reference]) as target,
         Progress(progress, stored_size(entries)) as bar,
     ):
         if is_auto or options.parser:
@@ -121,15 +131,16 @@ def pack(
 
             summary = Summary(*pack_on_cluster(client, entries, options, target, threads or 1, bar.advance))
         else:
-            summary = _pack_here(entries, options, target, threads, bar)
-        if len(entries) == 1:
+            summary = _pack_here(found, options, target, threads, bar)
+        if len(entries) == 1 and not has_bundles:
             target.set_attributes(summary.members[0].mode, summary.members[0].modified)
     if client:
         forget_parts(target.name)
     return summary
 
 
-def _pack_here(entries: list[Entry], options: Options, target: Output, threads: int | None, bar: Progress) -> Summary:
+def _pack_here(inputs: Inputs, options: Options, target: Output, threads: int | None, bar: Progress) -> Summary:
+    entries = inputs.entries
     with Workers(threads) as workers:
         packer = Packer(target.write, workers, options)
         if len(entries) > 2 and not options.paired and _estimate_text(entries) > options.settings.window:
@@ -137,7 +148,7 @@ def _pack_here(entries: list[Entry], options: Options, target: Output, threads: 
 
             add_grouped(packer, entries, workers, bar.advance)
         else:
-            packer.add(entries, bar.advance)
+            inputs.add_to(packer, bar.advance)
         packer.finish()
     return Summary(packer.members, packer.size)
 

@@ -106,7 +106,9 @@ def remove_packed(
     packed: Iterable[tuple[str, Member]], archive: str, threads: int | None, reference: str | None = None
 ) -> None:
     """Removes each file whose whole text is, byte for byte, that of its member. If one differs, none is removed."""
-    paths, members = zip(*packed, strict=True)
+    if not (pairs := list(packed)):
+        return
+    paths, members = zip(*pairs, strict=True)
     with _opened(archive) as stream:
         with suppress(LockRefusedError):  # Then nothing can be appending either.
             lock(stream.fileno(), archive, wait=True)

@@ -51,14 +51,15 @@ def repack(
             raise InputError(f"{store.name}: no sample would be left")
         external = next((part.bases for part in store.parts if part.bases.needed()), None)
         digests = digests or any(map(has_digests, store.parts))
-        options = Options(settings, external.reference().path if external else None, embed, digests=digests)
+        path = external.reference().path if external else None
+        options = Options(settings, path, embed, digests=digests, is_inherited=True)
         with (
             open_archive_output(output, force, files_behind(store)) as target,
             Workers(threads) as workers,
             Progress(progress, sum(member.size for member in kept)) as bar,
         ):
             packer = Packer(target.write, workers, options)
-            if not dropped and not external and any(member.is_read_set for member in kept):
+            if not dropped and not external and any(one.is_read_set for member in kept for one in member.sections):
                 packer.part.add_reference(piece for part in store.parts for piece in _unlisted_bases(part))
             add_members(packer, store, kept, workers, bar)
             packer.finish()

@@ -49,7 +49,7 @@ def plan_storing(
                 _write_new(target, entries, options, force=os.path.lexists(target) and not _has_bytes(target))
                 return
             text.seek(0)
-        append_entries(target, entries, options, None, None, Progress(False, None), renaming=True)
+        append_entries(target, entries, options, None, None, Progress(False, None))
 
     return label, store
 

@@ -55,7 +55,14 @@ class _PartCosts:
                 pooled += _bytes_between(pool, pool.literals, range(first, first + int(literals["length"].sum())))
         return count, pooled
 
-    def of_text(self, member: Member) -> dict[int, float]:
+    def of_member(self, member: Member) -> dict[int, float]:
+        costs: dict[int, float] = {}
+        for section in member.sections:
+            for kind, size in (self._of_reads if section.is_read_set else self._of_text)(section).items():
+                costs[kind] = costs.get(kind, 0) + size
+        return costs
+
+    def _of_text(self, member: Member) -> dict[int, float]:
         part, span = self._part, range(member.stored.text_start, member.stored.text_start + member.size)
         text, residues, stored = part.streams[TEXT], part.streams[RESIDUES], part.streams[LETTERS]
         costs = {POOL: 0.0, FACTORS: 0.0, LETTERS: 0.0, RESIDUES: 0.0, TEXT: _bytes_between(text, text.text, span)}
@@ -73,7 +80,7 @@ class _PartCosts:
             costs[FACTORS] += factors * self._factor_size(number)
             costs[POOL] += pooled
 
-    def of_reads(self, member: Member) -> dict[int, float]:
+    def _of_reads(self, member: Member) -> dict[int, float]:
         blocks, mates = (
             slice(member.stored.first_block, member.stored.first_block + member.stored.blocks),
             1 + member.stored.has_mate,
@@ -88,7 +95,7 @@ class Costs:
     def of(self, member: Member) -> dict[int, float]:
         """By kind of frame."""
         part = self._parts[member.stored.part]
-        return part.of_reads(member) if member.is_read_set else part.of_text(member)
+        return part.of_member(member)
 
 
 def sample_costs(store: Store) -> list[tuple[str, dict[str, float]]]:

@@ -56,7 +56,8 @@ def reachable_members(store: Store) -> list[Member]:
             except DamagedArchiveError:
                 continue
         listed += members
-        orphans += [*_orphan_text(part, members), *_orphan_reads(part, members)]
+        sections = [section for member in members for section in member.sections]
+        orphans += [*_orphan_text(part, sections), *_orphan_reads(part, sections)]
     for number, orphan in enumerate(orphans, 1):
         orphan.sample = f"unlisted-{number}"
         orphan.name = orphan.sample + (".fq" if orphan.is_read_set else ".fa")
@@ -111,10 +112,13 @@ def _file_bounds(stream: Stream, start: int, stop: int) -> Iterator[int]:
 def survey(store: Store, member: Member) -> Iterator[bytes | str]:
     """In order, the text of what is intact in a member, and a line for each thing that is not."""
     part = store.part_of(member)
-    try:
-        yield from _survey_reads(store.read_set(member)) if member.is_read_set else _survey_text(part, member)
-    except DamagedArchiveError as error:
-        yield f"all the rest of it ({error.args[0]})"
+    for section in member.sections:
+        place = f", in the section from byte {section.stored.offset:,}" if section.stored.whole else ""
+        try:
+            findings = _survey_reads(store.read_set(section)) if section.is_read_set else _survey_text(part, section)
+            yield from (finding + place if isinstance(finding, str) else finding for finding in findings)
+        except DamagedArchiveError as error:
+            yield f"all the rest of it{place} ({error.args[0]})"
 
 
 def _survey_reads(reads: ReadSet) -> Iterator[bytes | str]:

@@ -25,31 +25,38 @@ _SLOW_BASES = 100_000_000  # They take about half a second.
 _loading: ContextVar[tuple[str, ...]] = ContextVar("loading", default=())
 
 
-def _scanned_pieces(path: str, threads: int) -> Iterator[ScannedPiece]:
+def _scanned_pieces(path: str, threads: int, is_recorded: bool, is_external: bool) -> Iterator[ScannedPiece]:
     # These take longer to import than a fetch from a reference that is read by region takes in all.
     from rlzarc.io.inputs import Input
     from rlzarc.io.pieces import cut_pieces
+    from rlzarc.io.references import fasta_texts
     from rlzarc.read.text import TextReader, texts
     from rlzarc.system.workers import Workers
 
-    def scan(source: Input) -> Iterator[ScannedPiece]:
+    def scan(source: Input, file: str | None = None) -> Iterator[ScannedPiece]:
+        parts = [source] if is_recorded else fasta_texts(source, file, is_external)
         with Workers(threads) as workers:
-            scans = (workers.submit(piece.scan, bases_only=True) for piece in cut_pieces(source.read))
-            yield from workers.in_order(scans, ahead=1)
+            pieces = (piece for text in parts for piece in cut_pieces(text.read))
+            yield from workers.in_order((workers.submit(piece.scan, bases_only=True) for piece in pieces), ahead=1)
 
     with Input(path) as source:
         if source.peek(len(SIGNATURE)) != SIGNATURE:
-            yield from scan(source)
+            yield from scan(source, path if os.path.isfile(path) else None)
             return
     with Store(open_source(path), find_reference).read_directories() as store:
-        for _, text in texts(store, [member for member in store.members if not member.is_read_set], 1):
-            yield from scan(Input(TextReader(path, text), verbatim=True))
+        for member, text in texts(store, [member for member in store.members if not member.is_read_set], 1):
+            yield from scan(Input(TextReader(f"{path}/{member.name}", text), verbatim=True))
 
 
-def reference_bases(path: str, threads: int = 1) -> Iterator[tuple[bytes, int]]:
-    """Every A, C, G, T and U of a FASTA file or of an archive: packed, with their count, a piece at a time."""
+def reference_bases(
+    path: str, threads: int = 1, *, is_recorded: bool = False, is_external: bool = False
+) -> Iterator[tuple[bytes, int]]:
+    """Every A, C, G, T and U of a FASTA file, a bundle or an archive: packed, with their count, a piece at a time.
+
+    A reference that an archive has recorded is split as the spec says, even if it is not FASTA: that is its identity.
+    """
     total = 0
-    for scanned in _scanned_pieces(path, threads):
+    for scanned in _scanned_pieces(path, threads, is_recorded, is_external):
         total += scanned.base_count
         yield scanned.packed, scanned.base_count
     if not total:
@@ -66,10 +73,10 @@ def join_bases(pieces: Iterable[tuple[bytes, int]]) -> tuple[bytes, int]:
 
 
 class ExternalReference:
-    def __init__(self, path: str, threads: int = 1) -> None:
+    def __init__(self, path: str, threads: int = 1, *, is_recorded: bool = True) -> None:
         import hashlib
 
-        self.packed, self.count = join_bases(reference_bases(path, threads))
+        self.packed, self.count = join_bases(reference_bases(path, threads, is_recorded=is_recorded, is_external=True))
         self.digest = hashlib.sha256(self.packed).digest()
         self.description = self.digest, os.fsencode(absolute(path))
 
@@ -116,9 +123,9 @@ def _warn_of_size(path: str, count: int) -> None:
         )
 
 
-def new_reference(path: str, threads: int = 1) -> ExternalReference:
+def new_reference(path: str, threads: int = 1, *, is_inherited: bool = False) -> ExternalReference:
     """One that an archive is about to depend on."""
-    reference = ExternalReference(path, threads)
+    reference = ExternalReference(path, threads, is_recorded=is_inherited)
     if not (os.path.isfile(path) and _described_part(path, reference.digest, reference.count)):
         _warn_of_size(path, reference.count)
     return reference

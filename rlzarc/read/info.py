@@ -28,7 +28,8 @@ def info(store: Store) -> dict[str, Any]:
             references.append({"location": needed.location, "sha256": needed.digest.hex(), "bases": needed.count})
     size = store.segments[-1].end
     bases = sum(part.residues.count for part in store.parts)
-    bases += sum(store.read_set(member).base_count() for member in store.members if member.is_read_set)
+    sections = (section for member in store.members for section in member.sections)
+    bases += sum(store.read_set(section).base_count() for section in sections if section.is_read_set)
     named = {KINDS[kind][0].replace(" ", "_"): taken for kind, taken in streams.items() if taken}
     return {
         "format_version": VERSION,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 
 from rlzarc.format.constants import MEMBER_UTF16
 from rlzarc.format.member import Member, why_no_records
@@ -48,12 +49,19 @@ class Lookup:
             matches = self.store.find_sequences(name, self.members)
             record = next(matches, None)
             if record is None:
-                record = self._in_named_sample(name, self.store.find_sequences)
+                record = self._in_named_sample(name, self._warning_of_duplicates)
             else:
                 _warn_if_shared(name, record, matches)
         if record is not None:
             self.found[name] = record
         return record
+
+    def _warning_of_duplicates(self, name: str, members: list[Member]) -> Iterator[Record]:
+        matches = self.store.find_sequences(name, members)
+        if record := next(matches, None):
+            number = record.member.stored.number
+            _warn_if_shared(name, record, takewhile(lambda other: other.member.stored.number == number, matches))
+            yield record
 
     def _read(self, name: str) -> Record | None:
         """Mates share their names as a rule, so there is no warning of that."""
@@ -90,7 +98,7 @@ class Lookup:
             return f"; there is no sample {sample!r}" + suggest(
                 sample, (member.sample for member in self.store.members)
             )
-        texts = (member for member in members if member.records and not member.is_read_set)
+        texts = (section for member in members for section in member.sections if section.sequence_count)
         return suggest(
             name.partition("@")[0],
             (record.name for member in texts for record in self.store.records_of(member)),
@@ -98,8 +106,12 @@ class Lookup:
 
 
 def _warn_if_shared(name: str, record: Record, others: Iterator[Record]) -> None:
+    is_repeated = False
     for other in others:
         if other.member.stored.number != record.member.stored.number:
             sample = record.member.sample
             warn(f"{name} is in several samples; using {sample}. Choose another with {name}@SAMPLE or --sample")
-            return
+            break
+        is_repeated = True
+    if is_repeated:
+        warn(f"{name} is a duplicate name in {record.member.name}; using its first record")

@@ -7,10 +7,19 @@ from bisect import bisect_right
 from collections.abc import Iterator
 
 from rlzarc.format.bundles import read_bundle, read_table
-from rlzarc.format.constants import INDEX_READ, MAXIMUM_FRAME_MEMBERS, MEMBER_COLUMNS, MEMBER_READS, SECOND_MATE
+from rlzarc.format.constants import (
+    INDEX_READ,
+    MAXIMUM_FRAME_MEMBERS,
+    MAXIMUM_FRAME_SECTIONS,
+    MEMBER_COLUMNS,
+    MEMBER_MIXED,
+    SECOND_MATE,
+    SECTION_COLUMNS,
+)
 from rlzarc.format.member import Member
 from rlzarc.format.streams import Stream
 from rlzarc.read.cache import Cache
+from rlzarc.read.sections import give_sections
 
 _MEMBER_MEMORY = 600
 
@@ -24,10 +33,12 @@ class MemberFrame:
         self._part_number, self._first_member = part_number, first_member
         self._members: list[Member] | None = None
         count = stream.members.count(number)
-        is_whole = len(self._table) == 8 * count * len(MEMBER_COLUMNS) and self._names.count(0) == 2 * count
+        spare = len(self._table) - 8 * count * len(MEMBER_COLUMNS)
+        sections, odd = divmod(spare, 8 * len(SECTION_COLUMNS))
+        is_whole = 0 <= sections <= MAXIMUM_FRAME_SECTIONS and not odd and self._names.count(0) == 2 * count
         if not is_whole or not 0 < count <= MAXIMUM_FRAME_MEMBERS or self._names[-1]:
             raise stream.damage(number, "the list of members is invalid")
-        self.memory = len(self._names) + count * _MEMBER_MEMORY
+        self.memory = len(self._names) + (count + sections) * _MEMBER_MEMORY
 
     def named(self, name: str) -> list[Member]:
         """The members with this file name or sample name."""
@@ -51,12 +62,13 @@ class MemberFrame:
         text, records = stream.text.start(number), stream.records.start(number)
         table, names = read_table(self._table), os.fsdecode(self._names).split("\0")
         members = []
+        columns_end = rows_end = count * len(MEMBER_COLUMNS)
         for index in range(count):
-            member = Member(names[2 * index], names[2 * index + 1], *table[index::count])
+            member = Member(names[2 * index], names[2 * index + 1], *table[index:columns_end:count])
             if member.name in ("", ".", "..") or "/" in member.name:
                 raise stream.damage(number, f"the member name {member.name!r} is not a plain file name")
             if (
-                member.stored.kind > MEMBER_READS
+                member.stored.kind > MEMBER_MIXED
                 or member.stored.mate > (INDEX_READ if member.is_read_set else SECOND_MATE)
                 or member.modified >> 63
                 or member.mode >> 16
@@ -64,10 +76,17 @@ class MemberFrame:
                 raise stream.damage(number, f"the entry of member {member.name!r} is invalid")
             member.stored.part, member.stored.number = self._part_number, self._first_member + first + index
             member.stored.text_start, member.stored.record_start = text, records
-            if not member.is_read_set:
-                text += member.size
-                records += member.records
+            if member.stored.kind == MEMBER_MIXED:
+                rows_start, rows_end = rows_end, rows_end + member.stored.blocks * len(SECTION_COLUMNS)
+                if not give_sections(member, table[rows_start:rows_end]):
+                    raise stream.damage(number, f"the entry of member {member.name!r} is invalid")
+            for section in member.sections:
+                if not section.is_read_set:
+                    text += section.size
+                    records += section.records
             members.append(member)
+        if rows_end != len(table):
+            raise stream.damage(number, "the list of members is invalid")
         if (text, records) != (stream.text.end(number), stream.records.end(number)):
             raise stream.damage(number, "the members do not add up to their frame")
         return members

@@ -67,7 +67,7 @@ class Names:
             if not at or len(members) != 1 or (member := members[0]).is_read_set:
                 return None
             first = self._starts[member.stored.part] + member.stored.record_start
-            found = table.find(name.encode(), first, first + member.records)
+            found = table.find(name.encode(), first, first + member.sequence_count)
         return None if found is None or found[-1] else self._record(found)
 
     def records(self, name: str) -> Iterator[Record]:
@@ -79,10 +79,10 @@ class Names:
         return iter(sorted(records, key=self._rank) if len(records) > 1 else records)
 
     def records_of(self, member: Member, name: str) -> Iterator[Record]:
-        if not member.records or member.is_read_set:
+        if not (count := member.sequence_count):
             return iter(())
         first = self._starts[member.stored.part] + member.stored.record_start
-        return self._between(os.fsencode(name), [self._parts[member.stored.part]], first, first + member.records)
+        return self._between(os.fsencode(name), [self._parts[member.stored.part]], first, first + count)
 
     def _rank(self, record: Record) -> int:
         self._ranks = self._ranks or {member.stored.number: rank for rank, member in enumerate(self._listed())}

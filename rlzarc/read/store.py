@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from rlzarc.errors import DamagedArchiveError, InputError, RlzarcWarning
@@ -143,6 +144,11 @@ class Store:
         if offset < 0 or size < 0:
             raise ValueError("an offset or a size cannot be negative")
         stored, end = member.stored, min(offset + size, member.size)
+        if stored.sections:
+            first = bisect_right(stored.sections, offset, key=lambda section: section.stored.offset) - 1
+            last = bisect_right(stored.sections, end - 1, key=lambda section: section.stored.offset)
+            lows = ((section, max(offset, section.stored.offset)) for section in stored.sections[first:last])
+            return b"".join([self.read_at(one, low - one.stored.offset, end - low) for one, low in lows if low < end])
         if member.is_read_set:
             return self.read_set(member).text_between(offset, end)
         return self.parts[stored.part].text.read(
@@ -151,6 +157,8 @@ class Store:
 
     def step_starts(self, member: Member) -> Sequence[int]:
         """Offsets that cut a member's text into the steps in which it is best decoded."""
+        if member.stored.sections:
+            return [one.stored.offset + start for one in member.sections for start in self.step_starts(one)]
         return self.read_set(member).block_starts() if member.is_read_set else range(0, member.size, TEXT_STEP)
 
     def shape_of(self, member: Member) -> Iterator[tuple[int, bytes, int]] | None:
@@ -172,11 +180,13 @@ class Store:
         return ReadSet(self.part_of(member), member)
 
     def records_in(self, member: Member, first: int, end: int) -> Iterator[Record]:
-        """A range of a FASTA member's records, by their numbers in it."""
+        """A range of the records of a FASTA member or section, by their numbers in it."""
         origin = member.stored.record_start
         return records_between(self.part_of(member), origin + first, origin + min(end, member.records))
 
     def records_of(self, member: Member) -> Iterator[Record]:
+        if member.stored.sections:
+            return (record for section in member.sections for record in self.records_of(section))
         if member.is_read_set:
             return self.read_set(member).records()
         if cause := why_no_records(member):
@@ -197,9 +207,9 @@ class Store:
     def find_reads(self, name: str, members: list[Member] | None = None) -> Iterator[Record]:
         if members is None:
             members = self.members if any(part.has_reads for part in self.parts) else []
-        for member in members:
-            if member.is_read_set:
-                yield from self.read_set(member).find(os.fsencode(name))
+        for section in (section for member in members for section in member.sections):
+            if section.is_read_set:
+                yield from self.read_set(section).find(os.fsencode(name))
 
 
 def _reorder(members: list[Member], part: Part, number: int) -> None:

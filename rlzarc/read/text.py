@@ -13,17 +13,17 @@ from rlzarc.format.member import Member
 from rlzarc.read.layout import TEXT_STEP
 from rlzarc.read.part import Part
 from rlzarc.read.read_text import ReadTexts
-from rlzarc.read.store import Store
+from rlzarc.read.store import Store, warn
 from rlzarc.system.workers import Workers
 
 _WARMING_STEP = 1 << 22
 # New sequence is resolved ahead of a request that is at least this share of it, and not small.
 _WARMING_SHARE, _LEAST_WARMED = 1 / 4, 1 << 24
 
-# A member's place in the request; a step of its text or what went wrong there; and the step's checksum.
+# A section's place in the request; a step of its text or what went wrong there; and the step's checksum.
 _Step = tuple[int, bytes | RlzarcError, int]
 _Job = Callable[[], list[_Step]]
-# A member's place in the request, and a range of its part's text.
+# A section's place in the request, and a range of its part's text.
 _Share = tuple[int, int, int]
 
 
@@ -142,18 +142,18 @@ class TextDecoder:
 
     def texts(self, members: Sequence[Member]) -> Iterator[tuple[Member, Iterator[bytes]]]:
         """Each member with its text, which is to be read before the next is taken. Damage in one spares the others."""
-        plan = _Plan(self._store, members, self._reads)
+        plan = _Plan(self._store, [section for member in members for section in member.sections], self._reads)
         steps = (step for done in self._workers.in_order(map(self._workers.submit, plan.jobs())) for step in done)
         held: list[_Step] = []
 
-        def text(place: int, member: Member) -> Iterator[bytes]:
+        def text(places: range, member: Member) -> Iterator[bytes]:
             size = checksum = 0
             while found := held.pop() if held else next(steps, None):
                 its_place, step, its_checksum = found
-                if its_place > place:
+                if its_place >= places.stop:
                     held.append(found)
                     break
-                if its_place < place:
+                if its_place < places.start:
                     continue
                 if isinstance(step, RlzarcError):
                     raise step
@@ -162,15 +162,31 @@ class TextDecoder:
                 yield step
             self._store.check_text(member, size, checksum)
 
-        for place, member in enumerate(members):
-            plan.wanted = place
-            yield member, text(place, member)
+        for member in members:
+            end = plan.wanted + len(member.sections)
+            yield member, text(range(plan.wanted, end), member)
+            plan.wanted = end
 
 
 def texts(store: Store, members: Sequence[Member], threads: int | None) -> Iterator[tuple[Member, Iterator[bytes]]]:
     """As `TextDecoder.texts`, on threads of its own."""
     with Workers(threads) as workers:
         yield from TextDecoder(store, workers).texts(members)
+
+
+def joined_text(store: Store, members: Sequence[Member], threads: int | None) -> Iterator[bytes]:
+    """One member after another, with a warning where the last line of one first runs into the next."""
+    unended, has_warned = None, False
+    for member, text in texts(store, members, threads):
+        if unended and member.size and not has_warned:
+            has_warned = True
+            warn(
+                f"{store.name}: {unended.name} lacks its last newline, so its last line is joined to the first of "
+                f"{member.name}; `rlzarc unpack` keeps files apart"
+            )
+        for step in filter(None, text):
+            unended = None if step.endswith((b"\n", b"\r", b"\0")) else member
+            yield step
 
 
 class TextReader:

@@ -4,8 +4,11 @@ import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from rlzarc._native.kernels import wrap_lines
 from rlzarc.errors import InputError
 from rlzarc.format.member import Member, why_no_records
+from rlzarc.io.tar import BLOCK, is_tar
+from rlzarc.read.layout import TEXT_STEP
 from rlzarc.read.pairs import first_stray, names_ever_agree, select_pairs
 from rlzarc.read.read_block import ReadBlock
 from rlzarc.read.read_sets import ReadSet
@@ -26,15 +29,15 @@ def record_text(
 ) -> Iterator[bytes]:
     """`numbers` count from 0 in each member; with `interleave`, they count pairs."""
     with Workers(threads) as workers:
-        groups = select_pairs(store, members) if interleave else [[member] for member in members]
-        for group in groups:
+        pairs = ((group, numbers) for group in select_pairs(store, members)) if interleave else None
+        for group, wanted in pairs or _by_section(members, numbers):
             if not group[0].is_read_set:
-                yield from _fasta_records(store, group[0], numbers)
+                yield from _fasta_records(store, group[0], wanted)
                 continue
             sets = [store.read_set(member) for member in group]
             scale = 2 if interleave and len(sets) == 1 else 1
-            stop = None if numbers.stop == EVERYTHING.stop else scale * numbers.stop
-            shares = list(sets[0].read_shares(scale * numbers.start, stop))
+            stop = None if wanted.stop == EVERYTHING.stop else scale * wanted.stop
+            shares = list(sets[0].read_shares(scale * wanted.start, stop))
             checks_names = interleave and bool(shares) and names_ever_agree(sets[0], shares[-1][0])
             render = partial(_render, sets, interleave, checks_names, fasta)
             in_bulk = sets[0].is_bulk(sum(sets[0].read_count(share[0]) for share in shares))
@@ -43,6 +46,17 @@ def record_text(
                 yield text
                 if failure:
                     raise failure
+
+
+def _by_section(members: Sequence[Member], numbers: range) -> Iterator[tuple[list[Member], range]]:
+    """Each section, with the numbers as it counts them."""
+    for member in members:
+        before = 0
+        for section in member.sections:
+            stop = numbers.stop if numbers.stop == EVERYTHING.stop else numbers.stop - before
+            if stop > 0:
+                yield [section], range(max(0, numbers.start - before), stop)
+            before += section.records
 
 
 def _render(
@@ -79,7 +93,14 @@ def record_bounds(store: Store, member: Member, numbers: range) -> Iterator[int]
 def _fasta_records(store: Store, member: Member, numbers: range) -> Iterator[bytes]:
     if cause := why_no_records(member):
         raise InputError(f"{store.name}: {cause}")
-    if bounds := list(record_bounds(store, member, numbers)):
+    if member.stored.whole or is_tar(store.read_at(member, 0, BLOCK)):  # Its text has other files between the records.
+        for record in store.records_in(member, numbers.start, numbers.stop):
+            yield b">%s\n" % record.header
+            width = record.line_residues or record.length or 1
+            count = max(1, TEXT_STEP // width) * width
+            for start in range(0, record.length, count):
+                yield wrap_lines(record.residues(start, min(start + count, record.length)), width)
+    elif bounds := list(record_bounds(store, member, numbers)):
         last = b"\n"
         for step in store.part_of(member).text.steps(bounds[0], bounds[-1]):
             yield (last := step)

@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterator
 
 from rlzarc._native.kernels import wrap_lines
 from rlzarc.errors import InputError
+from rlzarc.format.member import Member
 from rlzarc.read.lookup import Lookup
 from rlzarc.read.records import Record
+from rlzarc.read.store import warn
 
 COMPLEMENT = bytes.maketrans(b"ACGTURYKMBVDHacgturykmbvdh", b"TGCAAYRMKVBHDtgcaayrmkvbhd")
 _STEP = 1 << 22
@@ -16,13 +18,20 @@ _STEP = 1 << 22
 
 def index_lines(lookup: Lookup) -> Iterator[bytes]:
     """The `.fai` of the text that `cat` gives for the same samples."""
-    origin, seen = 0, set()
+    origin, seen = 0, dict[str, Member]()
     for member in lookup.members or lookup.store.members:
-        for record in lookup.store.records_of(member):
-            if (name := record.name) not in seen:
-                seen.add(name)
-                yield os.fsencode("\t".join([name, *map(str, record.index_columns(member, origin))]) + "\n")
-        origin += member.size
+        duplicates, example = 0, ""
+        for section in member.sections:
+            for record in lookup.store.records_of(section):
+                if (name := record.name) not in seen:
+                    yield os.fsencode("\t".join([name, *map(str, record.index_columns(section, origin))]) + "\n")
+                elif seen[name] is member:
+                    duplicates, example = duplicates + 1, example or name
+                seen[name] = member
+            origin += section.size
+        if duplicates:
+            others = f" and {duplicates - 1:,} more" * (duplicates > 1)
+            warn(f"{member.name}: ignoring the duplicate sequence {example!r}{others}")
 
 
 class RegionWriter:

@@ -41,7 +41,7 @@ class _Found(NamedTuple):
 def count_hits(store: Store, members: Sequence[Member], patterns: Sequence[str], literal: bool) -> dict[Member, int]:
     counts = dict.fromkeys(members, 0)
     for found in _search(store, members, compile_patterns(patterns, literal)):
-        counts[found.member] += len(found.hits) // _HIT_SIZE
+        counts[found.member.stored.whole or found.member] += len(found.hits) // _HIT_SIZE
     return counts
 
 
@@ -68,7 +68,7 @@ def _search(store: Store, members: Sequence[Member], patterns: Patterns) -> Iter
         {member.stored.number: member for member in members}.values(), key=lambda member: member.stored.number
     )
     for part, group in groupby(stored, store.part_of):
-        chosen, search = list(group), None
+        chosen, search = [section for member in group for section in member.sections], None
         texts = [member for member in chosen if not member.is_read_set]
         for member in chosen:
             if member.is_read_set:

@@ -4,9 +4,9 @@ import os
 from collections.abc import Sequence
 
 from rlzarc.format.bundles import build_bundle, build_table
-from rlzarc.format.constants import MEMBERS, NAMES, ORDER
-from rlzarc.format.member import Member, table_row
-from rlzarc.format.writer import SegmentWriter
+from rlzarc.format.constants import MEMBERS, MIXED_MEMBERS, NAMES, ORDER
+from rlzarc.format.member import Member, section_rows, table_row
+from rlzarc.format.writer import Coded, SegmentWriter
 from rlzarc.write.streams import build_coded_bundle
 
 _FRAME_MEMBERS = 1024
@@ -19,22 +19,24 @@ class MemberWriter:
 
     def add(self, member: Member) -> None:
         self._members.append(member)
-        if len(self._members) == _FRAME_MEMBERS:
+        if len(self._members) == _FRAME_MEMBERS or member.stored.sections:
             self.flush()
 
     def flush(self) -> None:
         members, self._members = self._members, []
         if members:
             columns = zip(*(table_row(member) for member in members), strict=True)
-            table = build_table([value for column in columns for value in column])
+            sections = [number for member in members for number in section_rows(member)]
+            table = build_table([value for column in columns for value in column] + sections)
             names = b"".join(os.fsencode(f"{member.name}\0{member.sample}\0") for member in members)
-            texts = [member for member in members if not member.is_read_set]
+            texts = [section for member in members for section in member.sections if not section.is_read_set]
             counts = (
                 len(members),
                 sum(member.size for member in texts),
                 sum(member.records for member in texts),
             )
-            self._segment.add(MEMBERS, counts, build_coded_bundle([table, names], [None, NAMES], self._zstd_level))
+            payload, features = build_coded_bundle([table, names], [None, NAMES], self._zstd_level)
+            self._segment.add(MEMBERS, counts, Coded(payload, features | MIXED_MEMBERS * bool(sections)))
 
 
 def write_order(segment: SegmentWriter, packed: Sequence[Member], numbers: Sequence[int]) -> list[Member]:

@@ -9,8 +9,10 @@ from rlzarc.errors import InputError
 from rlzarc.format.member import Member
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.io import alignments
+from rlzarc.io.formats import binary_format
 from rlzarc.io.inputs import Input, Readable
 from rlzarc.io.pipes import open_pipes
+from rlzarc.io.tar import is_tar
 from rlzarc.read.digests import has_digests
 from rlzarc.read.external import new_reference, reference_bases
 from rlzarc.read.part import Part
@@ -22,6 +24,7 @@ from rlzarc.write.part import PartWriter
 from rlzarc.write.reads.detect import HEAD_SIZE, is_read_set
 from rlzarc.write.reads.runs import Run, RunFinder
 from rlzarc.write.settings import Settings
+from rlzarc.write.tar import add_tar
 
 
 class Entry(NamedTuple):
@@ -56,6 +59,7 @@ class Options(NamedTuple):
     to_fastq: bool = False
     parser: Parser | None = None
     digests: bool = False
+    is_inherited: bool = False  # The reference is that of another archive, and is taken whatever kind of file it is.
 
 
 class _Opened:
@@ -76,7 +80,7 @@ class _Opened:
             if entry.attributes:
                 self.source.mode, self.source.modified = entry.attributes
             self.head = self.source.peek(HEAD_SIZE)
-            self.is_reads = is_read_set(self.head, has_reference=bool(options.reference))
+            self.is_reads = not binary_format(self.head) and is_read_set(self.head, bool(options.reference))
             self.head_of_reads = self.head if self.is_reads else None
             self.stack = stack.pop_all()
 
@@ -98,9 +102,8 @@ class Packer:
             self._options = options._replace(digests=True)
         self.members: list[Member] = []
         self._finished_size = 0
-        self._external = (
-            None if options.embed or not options.reference else new_reference(options.reference, workers.threads)
-        )
+        path = None if options.embed else options.reference
+        self._external = new_reference(path, workers.threads, is_inherited=options.is_inherited) if path else None
         if earlier and not is_worth_continuing(earlier, options.settings):
             earlier = None
         self.part = self._begin_part(earlier, pending)
@@ -121,7 +124,8 @@ class Packer:
         elif self._external:
             part.add_external_reference(self._external)
         if self._options.reference and not self._external:
-            part.add_reference(reference_bases(self._options.reference, self._workers.threads))
+            path, is_inherited = self._options.reference, self._options.is_inherited
+            part.add_reference(reference_bases(path, self._workers.threads, is_recorded=is_inherited))
         # An append stays one segment, since a single write can commit only one.
         self._part_limit = (
             math.inf if pending else part.bases.length + WINDOWS_IN_A_PART * self._options.settings.window
@@ -171,6 +175,8 @@ class Packer:
             self.next_part()
         if len(mates) == 2 or indexes or mates[0].is_reads:
             self.members += self.part.add_reads(mates, indexes)
+        elif is_tar(mates[0].head):
+            self.members.append(add_tar(self.part, mates[0].source, mates[0].names, bool(self._options.reference)))
         else:
             self.members.append(self.part.add_text(mates[0].source, *mates[0].names))
 

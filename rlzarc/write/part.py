@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from rlzarc._native.kernels import ScannedPiece
 from rlzarc.errors import RlzarcWarning
@@ -20,6 +20,7 @@ from rlzarc.format.constants import (
     MEMBER_READS,
     MEMBER_TEXT,
     MEMBER_UTF16,
+    MIXED_MEMBERS,
     POOL,
     READ_BASES,
     READ_NAMES,
@@ -34,12 +35,14 @@ from rlzarc.format.member import Member
 from rlzarc.format.read_bases import base_features
 from rlzarc.format.read_names import name_features
 from rlzarc.format.writer import Coded, SegmentWriter
+from rlzarc.io.formats import FRONT_SIZE, TAR, Format, binary_format, is_wide_text
 from rlzarc.io.inputs import Input
-from rlzarc.io.pieces import cut_pieces, is_wide_text
+from rlzarc.io.pieces import Piece, cut_pieces
 from rlzarc.read.external import ExternalReference
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
 from rlzarc.write.digests import DigestWriter
+from rlzarc.write.duplicates import DuplicateNames
 from rlzarc.write.identity import IdentityWriter
 from rlzarc.write.letters import LetterWriter
 from rlzarc.write.members import MemberWriter
@@ -58,6 +61,13 @@ _PIECES_AHEAD = 6
 class NamedInput(Protocol):
     source: Input
     names: tuple[str, str]  # Of the member and of the sample.
+
+
+class _End(NamedTuple):
+    """Of a member's text."""
+
+    origin: str
+    binary: Format | None
 
 
 class _GrowingReference:
@@ -97,7 +107,8 @@ class PartWriter:
         self._digests = DigestWriter(segment) if digests else None
         self._identity = IdentityWriter(segment)
         self._members = MemberWriter(segment, settings.level.zstd)
-        self._waiting: deque[tuple[Member, Future[ScannedPiece] | str]] = deque()
+        self._waiting: deque[tuple[Member, Future[ScannedPiece] | _End]] = deque()
+        self._duplicates = DuplicateNames()
         self._checkpoint = self._bulk_frames()
 
     def add_reference(self, bases: Iterable[tuple[bytes, int]]) -> None:
@@ -117,8 +128,10 @@ class PartWriter:
         self.segment.add(EXTERNAL, [reference.count], build_bundle(reference.description))
         self.segment.add(POOL, [reference.count], EXTERNAL_POOL)
 
-    def add_reads(self, mates: Sequence[NamedInput], indexes: Sequence[NamedInput] = ()) -> list[Member]:
-        """One file of reads or two of mates, and the index reads that go with them."""
+    def add_reads(
+        self, mates: Sequence[NamedInput], indexes: Sequence[NamedInput] = (), *, is_section: bool = False
+    ) -> list[Member]:
+        """One file of reads or two of mates, and the index reads that go with them. A section is not listed."""
         self.drain()
         level, memory = self._settings.number, self._settings.read_memory
         self._read_reference = self._read_reference or Backbone(_GrowingReference(self.bases), memory)
@@ -131,21 +144,22 @@ class PartWriter:
             ]
             sources, followers = [mate.source for mate in mates], [encoder.follow for encoder in encoders]
             blocks = encode_read_set(sources, self._read_reference, level, self._workers, memory, followers)
-            members = self._add_blocks(blocks, mates, [UNPAIRED] if len(mates) == 1 else [FIRST_MATE, SECOND_MATE])
+            roles = [UNPAIRED] if len(mates) == 1 else [FIRST_MATE, SECOND_MATE]
+            members = self._add_blocks(blocks, mates, roles, is_section)
             for index, encoder in zip(indexes, encoders, strict=True):
                 blocks = encoder.blocks(self.segment.stream_length(READ_NAMES) - first_block)
                 members += self._add_blocks(blocks, [index], [INDEX_READ])
         return members
 
     def _add_blocks(
-        self, blocks: Iterable[EncodedBlock], files: Sequence[NamedInput], roles: list[int]
+        self, blocks: Iterable[EncodedBlock], files: Sequence[NamedInput], roles: list[int], is_section: bool = False
     ) -> list[Member]:
         first_block, absent = self.segment.stream_length(READ_NAMES), [0] * (2 - len(files))
         members = [
             Member(*file.names, MEMBER_READS, first_block=first_block, mate=role)
             for file, role in zip(files, roles, strict=True)
         ]
-        features = RUN_CODECS if INDEX_READ in roles else 0
+        features = RUN_CODECS * (INDEX_READ in roles) | MIXED_MEMBERS * is_section
         for block in blocks:
             self.bases.frames.flush()
             counts = [*block.text_sizes, *absent, *block.read_counts, *absent, 1]
@@ -157,20 +171,28 @@ class PartWriter:
                 member.stored.blocks += 1
         for member, file in zip(members, files, strict=True):
             _describe(member, file.source)
-            self._members.add(member)
+            if not is_section:
+                self._members.add(member)
         return members
 
     def add_text(self, source: Input, name: str, sample: str) -> Member:
         """The member is complete only after `drain`: its last pieces are scanned while the next file is read."""
-        is_wide = is_wide_text(source.peek(64))
+        is_wide, binary = is_wide_text(source.peek(64)), binary_format(source.peek(FRONT_SIZE))
         member = Member(name, sample, MEMBER_UTF16 if is_wide else MEMBER_TEXT)
-        for piece in cut_pieces(source.read, all_raw=is_wide):
+        self.add_pieces(member, cut_pieces(source.read, all_raw=is_wide or bool(binary)))
+        self.end_text(member, source, binary)
+        return member
+
+    def add_pieces(self, member: Member, pieces: Iterable[Piece]) -> None:
+        """Their records are counted in `member`, which may be a section."""
+        for piece in pieces:
             self._waiting.append((member, self._workers.submit(piece.scan)))
             while len(self._waiting) > _PIECES_AHEAD:
                 self._take_next()
+
+    def end_text(self, member: Member, source: Input, binary: Format | None) -> None:
         _describe(member, source)
-        self._waiting.append((member, source.name))
-        return member
+        self._waiting.append((member, _End(source.name, binary)))
 
     def add_frame(self, kind: int, counts: Sequence[int], payload: bytes, features: int) -> None:
         """Takes over a frame of the layers above the bases, as another part has it."""
@@ -194,11 +216,12 @@ class PartWriter:
 
     def _take_next(self) -> None:
         member, step = self._waiting.popleft()
-        if isinstance(step, str):
-            self._end_member(member, step)
+        if isinstance(step, _End):
+            self._end_member(member, *step)
             return
         piece = step.result()
         member.records += piece.records
+        self._duplicates.add(piece)
         self._text.add(piece)
         self._identity.add(piece)
         if self._digests:
@@ -210,12 +233,13 @@ class PartWriter:
             self.bases.frames.flush_stalled()
             self._flush_upper_layers()
 
-    def _end_member(self, member: Member, origin: str) -> None:
+    def _end_member(self, member: Member, origin: str, binary: Format | None) -> None:
         self._members.add(member)
+        self._duplicates.end_file(origin, is_tar=binary is TAR)
         if member.stored.kind == MEMBER_UTF16:
             cause = "the text is UTF-16 or UTF-32 (convert it with iconv)"
         elif member.size and not member.records:
-            cause = "there are no FASTA or FASTQ records in it"
+            cause = str(binary or "there are no FASTA or FASTQ records in it")
         else:
             return
         message = f"{origin}: stored exactly, but no region can be fetched: {cause}"

@@ -15,7 +15,7 @@ from spec.decoder.conventions import RefusedError, require
 COMMITTED, PENDING = 0x89, 0x2B
 MAGIC = bytes.fromhex("52 4c 5a 0d 0a 1a 0a")
 HEADER_SIZE, TRAILER_SIZE = 20, 24
-KNOWN_FEATURES = 0x4 | 0x10 | 0x20 | 0x40 | 0x80 | 0x400 | 0x1000
+KNOWN_FEATURES = 0x4 | 0x10 | 0x20 | 0x40 | 0x80 | 0x400 | 0x1000 | 0x8000
 
 
 class Kind(IntEnum):

@@ -1,7 +1,7 @@
 """Member frames, read frames and order frames."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from spec.decoder.bundles import read_bundle, read_table
 from spec.decoder.container import Frame, Kind, Part
@@ -9,7 +9,7 @@ from spec.decoder.conventions import Cursor, require
 from spec.decoder.reads.block import decode_block
 from spec.decoder.reads.names import decode_names
 
-READS = 2
+TEXT, READS, MIXED = 0, 2, 3
 
 
 @dataclass
@@ -26,6 +26,7 @@ class Member:
     block_count: int
     mate: int
     text: bytes = b""
+    sections: list["Member"] = field(default_factory=list)
 
 
 def read_members(frame: Frame) -> list[Member]:
@@ -33,7 +34,11 @@ def read_members(frame: Frame) -> list[Member]:
     require(1 <= count <= 2**16, "the members of a frame must keep to their limits")
     table, name_stream = read_bundle(frame.payload, 2)
     numbers, names = read_table(table), name_stream.split(b"\0")
-    require(len(numbers) == 9 * count, "the table must have nine numbers for each member")
+    numbers, rows = numbers[: 9 * count], numbers[9 * count :]
+    sections = sum(number for kind, number in zip(numbers[:count], numbers[7 * count :], strict=False) if kind == MIXED)
+    is_whole = len(numbers) == 9 * count and len(rows) == 4 * sections
+    require(is_whole, "the table must have nine numbers for each member, and four for each section")
+    require(sections <= 2**20, "the sections of a frame must keep to their limit")
     require(len(names) == 2 * count + 1 and not names[-1], "there must be two names for each member")
     members = []
     for index in range(count):
@@ -41,14 +46,29 @@ def read_members(frame: Frame) -> list[Member]:
         name, sample = names[2 * index : 2 * index + 2]
         require(name not in (b"", b".", b"..") and b"/" not in name, "a file name must not be a path")
         require(
-            kind <= READS and mode < 2**16 and time < 2**63 and mate <= 2 + (kind == READS),
+            kind <= MIXED and mode < 2**16 and time < 2**63 and mate <= 2 + (kind == READS),
             "a member's columns must be in range",
         )
         members.append(Member(name, sample, kind, size, records, checksum, mode, time, first_block, block_count, mate))
-    taken = [member for member in members if member.kind != READS]
+        if kind == MIXED:
+            members[-1].sections, rows = read_sections(members[-1], rows[: 4 * block_count]), rows[4 * block_count :]
+    taken = [one for member in members for one in member.sections or [member] if one.kind != READS]
     totals = [sum(member.size for member in taken), sum(member.records for member in taken)]
     require(totals == frame.counts[1:], "members must add up to their frame")
     return members
+
+
+def read_sections(member: Member, rows: list[int]) -> list[Member]:
+    require(bool(rows) and member.mate == 0, "a mixed member's columns must be in range")
+    sections, block = [], member.first_block
+    for start in range(0, len(rows), 4):
+        kind, size, records, blocks = rows[start : start + 4]
+        require(kind in (TEXT, READS) and size > 0 and (blocks > 0) == (kind == READS), "a section must be valid")
+        sections.append(replace(member, kind=kind, size=size, records=records, first_block=block, block_count=blocks))
+        block += blocks
+    totals = sum(section.size for section in sections), sum(section.records for section in sections)
+    require(totals == (member.size, member.records), "sections must add up to their member")
+    return sections
 
 
 def decode_members(part: Part, text: Cursor, bases: bytes) -> list[Member]:
@@ -56,7 +76,8 @@ def decode_members(part: Part, text: Cursor, bases: bytes) -> list[Member]:
     for frame in part.stream(Kind.MEMBERS):
         members += read_members(frame)
     for member in members:
-        member.text = blocks.text_of(member) if member.kind == READS else text.take(member.size)
+        for one in member.sections or [member]:
+            member.text += blocks.text_of(one) if one.kind == READS else text.take(one.size)
         require(zlib.crc32(member.text) == member.checksum, "a member must match its checksum")
     return members
 

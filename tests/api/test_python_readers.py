@@ -16,6 +16,8 @@ from hypothesis import strategies as some
 import rlzarc
 from sequences import decorate, fasta, random_bases
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is a duplicate name")
+
 RECORDS = {
     "c1 first one": random_bases(25),
     "gi|7|x": b"NNacgtRYKMNN",

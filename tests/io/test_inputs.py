@@ -29,7 +29,7 @@ def test_bad_compressed_data_is_refused_and_leaves_nothing(run, folder, kind, fa
     good = compress(TEXT)
     faults = {"truncated": good[:-9], "garbage after": good + TEXT, "changed": good[:900] + b"oops" + good[904:]}
     Path("in.fa.z").write_bytes(faults[fault])
-    assert run("pack", "-o", "out.rlz", "in.fa.z").failed_with("in.fa.z", kind)
+    assert run("pack", "-o", "out.rlz", "in.fa.z").failed_with("in.fa.z", kind, *["after the end"] * ("after" in fault))
     assert [path.name for path in folder.iterdir()] == ["in.fa.z"]
 
 

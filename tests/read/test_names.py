@@ -16,6 +16,8 @@ from rlzarc.write import name_indexes
 from sequences import random_bases
 from spec.decoder.archive import decode
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is a duplicate name")
+
 NAMINGS = {
     "sorted": (lambda sample, number, _: f"s{sample}_{number:03}", NAME_RANGES),
     "falling": (lambda sample, number, _: f"gi|{9000 - 700 * (5 * sample % 6) - number}|", NAME_RANGES),

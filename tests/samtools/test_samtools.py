@@ -12,6 +12,8 @@ from hypothesis import strategies as some
 from rlzarc.samtools import faidx
 from sequences import decorate, fasta, random_bases, wrap
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is a duplicate name")
+
 TEXT = (
     fasta({"c1 first": random_bases(25), "x": b"AAAACCCC", "x:1-2": b"GGGG", "HLA*01:02": b"ACGU-*.XRYKMBVDHSWn"}, 10)
     + fasta({"chr2": decorate(random_bases(700), 1), "chrM": b"ACGT"}, 70, b"\r\n")
@@ -105,7 +107,7 @@ def test_the_index_is_the_same(run, packed, request, text, frames):
     if frames != "usual":
         request.getfixturevalue(frames)
         text += fasta({"long": random_bases(9000)}, 9000) if text == TEXT else b""
-    assert run("faidx", packed(text)) == (0, b"", "")
+    assert run("faidx", packed(text))[:2] == (0, b"")
     pysam.faidx("in.fa")
     assert Path("in.fa.rlz.fai").read_bytes() == Path("in.fa.fai").read_bytes()
 

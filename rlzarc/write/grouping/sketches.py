@@ -6,6 +6,7 @@ import numpy
 from numpy.typing import NDArray
 
 from rlzarc._native.kernels import sample_kmers
+from rlzarc.io.formats import TAR, binary_format
 from rlzarc.io.inputs import Input
 from rlzarc.io.pieces import cut_pieces
 from rlzarc.write.reads.detect import HEAD_SIZE, is_read_set
@@ -24,6 +25,8 @@ class Sketch(NamedTuple):
 def sketch_file(path: str, size: int = SKETCH_SIZE) -> Sketch:
     hashes, bases = numpy.zeros(0, numpy.uint64), 0
     with Input(path) as source:
+        if binary_format(source.peek(HEAD_SIZE)) not in (None, TAR):
+            return Sketch(hashes, 0, False)
         if is_read_set(source.peek(HEAD_SIZE)):
             return Sketch(hashes, 0, True)
         for piece in cut_pieces(source.read):
