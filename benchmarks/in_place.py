@@ -12,7 +12,6 @@ import re
 import subprocess
 import tempfile
 import threading
-import time
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -116,19 +115,18 @@ def resident_megabytes(process: int) -> float:
 def load_server(last: Path, archive: Path, work: Path, seconds: int) -> None:
     (script := work / "ranges.lua").write_text(_WRK_SCRIPT % {"path": last, "size": _RANGE_SIZE})
     with running("serve", "--port", 0, archive) as (url, process):
-        url, memory, started = f"{url}files/{last.name}", [], time.perf_counter()
+        url, memory = f"{url}files/{last.name}", []
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as answer:
             if answer.read() != last.read_bytes():
                 raise ValueError("the file differs")
-        speed = last.stat().st_size / (time.perf_counter() - started) / 1e6
         for quarter in 1, 2, 3, 4:
             threading.Timer(seconds * quarter / 4 - 0.5, lambda: memory.append(resident_megabytes(process))).start()
         command = ["wrk", "-t1", f"-c{_CONNECTIONS}", f"-d{seconds}", "--timeout", "10", "-s", script, url]
         report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     requests, errors, wrong = map(int, re.search(r"counts\s+(.*)", report)[1].split())
     print_table(
-        ["One whole file, MB/s", "Ranges a second", "Errors", "Wrong answers", "Memory after each quarter, MB"],
-        [[f"{speed:,.0f}", f"{requests / seconds:,.0f}", errors, wrong, ", ".join(f"{size:.0f}" for size in memory)]],
+        ["Ranges a second", "Errors", "Wrong answers", "Memory after each quarter, MB"],
+        [[f"{requests / seconds:,.0f}", errors, wrong, ", ".join(f"{size:.0f}" for size in memory)]],
     )
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 File = str | bytes | os.PathLike[str] | IO[bytes]
 Path = str | os.PathLike[str]
 _BUFFER_SIZE = 1 << 16
-_FIRST_STEP = 1 << 9
+_FIRST_STEP = 1 << 8
 
 # Scripts that never close their output work with gzip, so they work here.
 _writers: weakref.WeakSet[IO[Any]] = weakref.WeakSet()
@@ -52,7 +52,7 @@ class _ArchiveReader(io.RawIOBase):
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         if whence != io.SEEK_SET:
             offset += {io.SEEK_CUR: self._position, io.SEEK_END: self._starts[-1]}[whence]
-        self._position = min(max(offset, 0), self._starts[-1])
+        self._position = 0 if offset < 0 else offset if offset < self._starts[-1] else self._starts[-1]
         return self._position
 
     def tell(self) -> int:
@@ -63,10 +63,10 @@ class _ArchiveReader(io.RawIOBase):
         if not 0 <= within < len(self._held):
             if self._position == self._starts[-1]:
                 return 0
-            self._advance(follows=within == len(self._held))
+            self._advance(within == len(self._held))
             within = 0
         target = memoryview(buffer).cast("B")
-        data = memoryview(self._held)[within : within + len(target)]
+        data = self._held[within : within + len(target)]
         target[: len(data)] = data
         self._position += len(data)
         return len(data)
