@@ -9,16 +9,24 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
 from pathlib import Path
 
 import numpy
 
 from measuring import THREADS, Cost, hardware, measure, median_cost
-from simulate_genomes import BASES, BLOCK, grown, lineage, mutate, read_letters, write_genome, write_record
+from simulate_genomes import (
+    BASES,
+    BLOCK,
+    chromosomes,
+    lineage,
+    mutate,
+    population,
+    read_letters,
+    write_genome,
+    write_record,
+)
 
 Lines = Iterator[str]
-_BLOCKS_IN_A_CHROMOSOME = 125
 
 
 def pack(archive: Path, inputs: Sequence[Path], *flags: object) -> Cost:
@@ -33,22 +41,22 @@ def check_round_trip(archive: Path, inputs: Sequence[Path]) -> None:
 
 
 def haplotypes(work: Path, given: argparse.Namespace) -> Lines:
-    paths, real = [work / f"haplotype{number}.fa" for number in range(3)], read_letters(given.sequence)
-    for number, path in enumerate(paths):
-        # Each is 0.05% from their ancestor, so any two are 0.1% apart.
-        blocks = (mutate(block, 0.0005, [number, at]) for at, block in enumerate(grown(real, given.haplotype_size)))
-        with path.open("wb") as stream:
-            for chromosome in range(-(-given.haplotype_size // BLOCK // _BLOCKS_IN_A_CHROMOSOME)):
-                write_record(stream, f"chr{chromosome + 1}", islice(blocks, _BLOCKS_IN_A_CHROMOSOME))
-    one, three = work / "one.rlz", work / "three.rlz"
-    pack(one, paths[:1])
-    cost = pack(three, paths)
-    check_round_trip(three, paths)
-    added = (three.stat().st_size - one.stat().st_size) / 2e6
-    yield f"three haplotypes of {given.haplotype_size:,} bases: pack {cost.seconds:.0f} s, {cost.megabytes:,.0f} MB"
-    yield f"the first takes {one.stat().st_size / 1e6:.1f} MB, and each further one {added:.1f} MB"
-    cost = measure("rlzarc", "cat", "-@", THREADS, three)
-    yield f"cat: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB"
+    paths, length = [work / f"haplotype{number}.fa" for number in range(given.haplotypes)], 0
+    for number, founder in enumerate(chromosomes(read_letters(given.sequence), given.haplotype_size), 1):
+        length += len(founder)
+        for path, letters in zip(paths, population(founder, len(paths), number), strict=True):
+            with path.open("ab") as stream:
+                write_record(stream, f"chr{number}", [letters])
+    one, every = work / "one.rlz", work / "every.rlz"
+    first, cost = pack(one, paths[:1]), pack(every, paths)
+    check_round_trip(every, paths)
+    size, others = one.stat().st_size / 1e6, len(paths) - 1
+    added, slower = (every.stat().st_size / 1e6 - size) / others, (cost.seconds - first.seconds) / others
+    yield f"{len(paths)} haplotypes of {length:,} bases: pack {cost.seconds:.0f} s, {cost.megabytes:,.0f} MB"
+    yield f"the first takes {size:.1f} MB and {first.seconds:.1f} s, each further one {added:.2f} MB and {slower:.1f} s"
+    for name, samples in ("all", []), ("the last", [paths[-1].name]):
+        cost = measure("rlzarc", "cat", "-@", THREADS, every, *samples)
+        yield f"cat of {name}: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB"
 
 
 def long_record(work: Path, given: argparse.Namespace) -> Lines:
@@ -129,15 +137,24 @@ def appends(work: Path, given: argparse.Namespace) -> Lines:
 
 
 def rebase(work: Path, given: argparse.Namespace) -> Lines:
-    old, new, *genomes = sorted(given.genomes.iterdir())
+    real = sorted(given.genomes.iterdir())
     moved, fresh = work / "moved.rlz", work / "fresh.rlz"
-    for inputs in (genomes[:1], genomes):
+    founder = read_letters(given.sequence)[: 4 * BLOCK]
+    simulated = enumerate(population(founder, 300, 0))
+    cohort = [write_genome(work / f"haplotype{number}.fa", "chr", [letters]) for number, letters in simulated]
+    patched = write_genome(work / "patched.fa", "chr", [mutate(founder, 0.0001, 0)])
+    cases = {
+        "1 real genome": (*real[:2], real[2:3]),
+        f"{len(real) - 2} real genomes": (*real[:2], real[2:]),
+        "299 haplotypes, to a corrected reference": (cohort[0], patched, cohort[1:]),
+    }
+    for name, (old, new, inputs) in cases.items():
         pack(work / "old.rlz", inputs, "--no-embed", "--reference", old)
         moving = measure("rlzarc", "rebase", "-f", "-@", THREADS, "-o", moved, "--reference", new, work / "old.rlz")
         packing = pack(fresh, inputs, "--no-embed", "--reference", new)
         check_round_trip(moved, inputs)
         time, size = moving.seconds / packing.seconds, moved.stat().st_size / fresh.stat().st_size
-        yield f"{len(inputs)} real genomes: {time:.2f}x the time and {size:.2f}x the size of a fresh pack"
+        yield f"{name}: {time:.2f}x the time and {size:.2f}x the size of a fresh pack"
 
 
 def reads(work: Path, given: argparse.Namespace) -> Lines:
@@ -175,7 +192,8 @@ def main() -> None:
     parser.add_argument("--sequence", type=Path, required=True, help="plain FASTA with at least 5 million bases")
     parser.add_argument("--genomes", type=Path, required=True, help="a folder of bacterial genomes, as plain FASTA")
     parser.add_argument("--reads", type=Path, required=True, help="Illumina FASTQ to draw qualities from")
-    parser.add_argument("--haplotype-size", type=int, default=3_000_000_000)
+    parser.add_argument("--haplotypes", type=int, default=3, help="how many; at least 2")
+    parser.add_argument("--haplotype-size", type=int, default=3_000_000_000, help="at most 24 times --sequence")
     given = parser.parse_args()
     print(hardware())
     for name in given.experiments or EXPERIMENTS:

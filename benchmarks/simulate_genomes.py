@@ -1,6 +1,7 @@
-"""Simulated genomes of any size, grown from a real sequence."""
+"""Simulated genomes, grown from a real sequence."""
 
 from collections.abc import Iterable, Iterator
+from itertools import permutations
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,6 +12,8 @@ Letters = NDArray[numpy.uint8]
 BASES = numpy.frombuffer(b"ACGT", numpy.uint8)
 BLOCK = 1_200_000
 _WIDTH = 80
+_DIVERSITY = 0.001
+_SHORTEST_PIECES = 5_000
 
 
 def read_letters(path: Path) -> Letters:
@@ -28,17 +31,41 @@ def mutate(letters: Letters, rate: float, seed: int | list[int]) -> Letters:
     return numpy.insert(changed, choose.integers(len(changed), size=count // 20), choose.choice(BASES, count // 20))
 
 
-def grown(real: Letters, length: int) -> Iterator[Letters]:
-    """Nine tenths is the real sequence's 8-mers in random order: as novel as a genome, with a genome's composition.
+def chromosomes(real: Letters, length: int) -> Iterator[Letters]:
+    """The real sequence under each way of renaming the four bases, up to this length in all.
 
-    The rest is repeats: stretches of the real sequence, 10% diverged.
+    Each has the real one's repeats, satellites and duplications, and none resembles another on either strand.
     """
-    words = real[: len(real) // 8 * 8].view(numpy.uint64)
-    for number in range(-(-length // BLOCK)):
-        choose = numpy.random.default_rng(number)
-        start = choose.integers(len(real) - BLOCK // 10)
-        novel = choose.choice(words, BLOCK * 9 // 80).view(numpy.uint8)
-        yield numpy.concatenate([novel, mutate(real[start : start + BLOCK // 10], 0.1, number)])
+    codes = numpy.searchsorted(BASES, real).astype(numpy.uint8)
+    for start, order in zip(range(0, length, len(real)), permutations(BASES), strict=False):
+        yield numpy.array(order)[codes[: length - start]]
+
+
+def population(founder: Letters, count: int, seed: int) -> Iterator[Letters]:
+    """Haplotypes of which any two differ at about one base in 1,000, in the copying model of Li and Stephens.
+
+    Each is a mosaic of those before it, with variants of its own. Later ones have longer pieces and fewer new variants.
+    """
+    choose, earlier = numpy.random.default_rng(seed), [numpy.zeros(0, numpy.int64)]
+    yield founder
+    for number in range(1, count):
+        cuts = numpy.sort(choose.integers(len(founder), size=len(founder) // (_SHORTEST_PIECES * number)))
+        donors = choose.integers(number, size=len(cuts) + 1)
+        inherited = [places[donors[numpy.searchsorted(cuts, places)] == donor] for donor, places in enumerate(earlier)]
+        own = choose.integers(len(founder), size=round(len(founder) * _DIVERSITY / number))
+        earlier.append(numpy.unique(numpy.concatenate([own, *inherited])))
+        yield _with_variants(founder, earlier[-1])
+
+
+def _with_variants(founder: Letters, places: NDArray[numpy.int64]) -> Letters:
+    """The place decides the variant: 60% are transitions, 30% transversions, and the rest indels of one base."""
+    kinds, letters = places % 20, founder.copy()
+    changes = numpy.select([kinds < 12, kinds < 15, kinds < 18], [2, 1, 3], 0)
+    letters[places] = BASES[numpy.searchsorted(BASES, founder[places]) ^ changes]
+    deleted, doubled = places[kinds == 18], places[kinds == 19]
+    return numpy.insert(
+        numpy.delete(letters, deleted), doubled - numpy.searchsorted(deleted, doubled), founder[doubled]
+    )
 
 
 def write_record(stream: BinaryIO, name: str, blocks: Iterable[Letters]) -> None:
