@@ -22,6 +22,8 @@ _FRAME_FACTORS = 1 << 16
 _FRAME_LITERALS = 1 << 19
 _DEPTH_PER_DOUBLING = 5
 _MOST_RELATIVES = 1 << 8
+# Among so many literals, ever more seeds are found by chance. The middle levels then take half as many.
+_USUAL_SPARSITY, _LARGE_GENOME = 4, 1 << 26
 
 
 def round_chunks(parsed: int) -> int:
@@ -168,6 +170,8 @@ class BaseWriter:
     def _sparsity(self) -> int:
         """Seeds thin out as new sequence piles up, or a large genome would push its own start out of the table."""
         sparsity = self._level.sparsity
+        if sparsity == _USUAL_SPARSITY and self._literals > _LARGE_GENOME:
+            sparsity += 1
         while self._literals >> sparsity > self._table_seeds // 2 and sparsity < 6:
             sparsity += 1
         return sparsity
