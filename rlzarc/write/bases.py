@@ -107,6 +107,11 @@ class BaseWriter:
         self._next_memory = finished(None)
         self.length = self._appended = self._launched = self._literals = 0
 
+    @property
+    def progress(self) -> tuple[int, int]:
+        """How many bases have gone to the parser, and how many of them it has made literals so far."""
+        return self._launched, self._literals
+
     def add(self, packed: bytes, count: int, wildcards: bytes = b"") -> None:
         if count:
             self._waiting.append((packed, count, wildcards))

@@ -3,7 +3,7 @@
 from construct import VarInt
 
 from rlzarc._native.kernels import Exceptions, ScannedPiece
-from rlzarc.format.constants import EXTERNAL, FACTORS, IDENTITY, LETTERS, POOL, RESIDUES
+from rlzarc.format.constants import EXTERNAL, FACTORS, IDENTITY, LETTERS, RESIDUES
 from rlzarc.format.identity import Digest, build_identity, literals_of
 from rlzarc.format.writer import SegmentWriter
 
@@ -20,9 +20,10 @@ class IdentityWriter:
         self._sizes: list[int] = []
         self._counts: list[int] = []
 
-    def add(self, piece: ScannedPiece) -> None:
+    def add(self, piece: ScannedPiece, parsed: int, literals: int) -> None:
+        """The counts are the parser's, since one frame of close relatives may take a gigabase to fill."""
         segment, size = self._segment, piece.residue_count
-        is_collection = segment.total(FACTORS) > _COPIES_TO_A_LITERAL * segment.total(POOL) + _TRIAL_BASES
+        is_collection = parsed > _COPIES_TO_A_LITERAL * literals + _TRIAL_BASES
         if is_collection or segment.total(EXTERNAL) or segment.total(LETTERS) > segment.total(FACTORS):
             self._digest = None
         if not self._digest or not size:

@@ -223,7 +223,7 @@ class PartWriter:
         member.records += piece.records
         self._duplicates.add(piece)
         self._text.add(piece)
-        self._identity.add(piece)
+        self._identity.add(piece, *self.bases.progress)
         if self._digests:
             self._digests.add(piece)
         self.letters.give_way(self.bases.length)
