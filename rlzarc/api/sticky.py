@@ -6,6 +6,11 @@ from typing import Generic, Self, TypeVar
 Item = TypeVar("Item")
 
 
+def lasting(error: BaseException) -> Exception:
+    """What to raise from then on. An interrupt is not to be raised twice."""
+    return error if isinstance(error, Exception) else OSError("the reading was interrupted, and cannot go on")
+
+
 class Sticky(Generic[Item]):
     """A generator that has raised just ends when it is asked again, and a caller that goes on after an error would take
     half of an archive for all of it. This raises the error again."""
@@ -25,8 +30,7 @@ class Sticky(Generic[Item]):
         except StopIteration:
             raise
         except BaseException as error:
-            is_own = isinstance(error, Exception)  # An interrupt is not to be raised twice.
-            self._failure = error if is_own else OSError("the reading was interrupted, and cannot go on")
+            self._failure = lasting(error)
             raise
 
     def close(self) -> None:

@@ -13,6 +13,7 @@ from typing import IO, TYPE_CHECKING, Any, Literal, overload
 
 from isal.isal_zlib import crc32
 
+from rlzarc.api.sticky import lasting
 from rlzarc.read.layout import TEXT_STEP
 from rlzarc.read.opening import open_store
 
@@ -41,6 +42,7 @@ class _ArchiveReader(io.RawIOBase):
         self._position = self._held_start = 0
         self._step = _FIRST_STEP
         self._held = b""
+        self._failure: BaseException | None = None
         self._checksum: int | None = 0  # Of the member's text up to the end of what is held, if all that was read.
 
     def readable(self) -> bool:
@@ -53,27 +55,35 @@ class _ArchiveReader(io.RawIOBase):
         if whence != io.SEEK_SET:
             offset += {io.SEEK_CUR: self._position, io.SEEK_END: self._starts[-1]}[whence]
         self._position = 0 if offset < 0 else offset if offset < self._starts[-1] else self._starts[-1]
+        self._failure = None
         return self._position
 
     def tell(self) -> int:
         return self._position
 
     def readinto(self, buffer: WriteableBuffer) -> int:
-        within = self._position - self._held_start
-        if not 0 <= within < len(self._held):
-            if self._position == self._starts[-1]:
-                return 0
-            self._advance(within == len(self._held))
-            within = 0
-        target = memoryview(buffer).cast("B")
-        data = self._held[within : within + len(target)]
-        target[: len(data)] = data
-        self._position += len(data)
-        return len(data)
+        """The buffer in front drops what it has gathered for a read that fails. To go on would leave a hole, so even a
+        passing failure comes again until the next seek."""
+        if self._failure:
+            raise self._failure
+        try:
+            within = self._position - self._held_start
+            if not 0 <= within < len(self._held):
+                if self._position == self._starts[-1]:
+                    return 0
+                self._advance(within == len(self._held))
+                within = 0
+            target = memoryview(buffer).cast("B")
+            data = self._held[within : within + len(target)]
+            target[: len(data)] = data
+            self._position += len(data)
+            return len(data)
+        except BaseException as error:
+            self._failure = lasting(error)
+            raise
 
     def _advance(self, follows: bool) -> None:
-        """The size that was asked for is hidden by the buffer in front, so steps begin small after a seek, and grow.
-        A failure changes nothing, and so comes again at the next read."""
+        """The size that was asked for is hidden by the buffer in front, so steps begin small after a seek, and grow."""
         index = bisect_right(self._starts, self._position) - 1
         member, offset = self._members[index], self._position - self._starts[index]
         self._step = min(8 * self._step, TEXT_STEP) if follows else _FIRST_STEP

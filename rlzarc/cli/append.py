@@ -16,7 +16,7 @@ def main(arguments: list[str]) -> None:
     options = common.parse(parser, arguments)
     inputs = common.gather(common.input_paths(parser, options), options)
     if options.rm:
-        check_removable(inputs.files, options.archive, force=options.force)
+        check_removable(inputs.files, options.archive, force=options.force, reference=options.reference)
 
     started = time.monotonic()
     summary = append(
@@ -30,5 +30,7 @@ def main(arguments: list[str]) -> None:
         **common.packing(options),
     )
     if options.rm:
-        remove_packed(inputs.stored_whole(summary.members), options.archive, options.threads, options.reference)
+        remove_packed(
+            inputs.stored_whole(summary.members), options.archive, options.threads, options.reference, options.memory
+        )
     common.report(options, options.archive, summary, time.monotonic() - started)

@@ -12,14 +12,17 @@ from rlzarc.cli import COMMANDS, common, describe, say
 from rlzarc.errors import InputError, RlzarcError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.io.leftovers import is_unfinished
+from rlzarc.io.locations import open_source
 from rlzarc.io.names import ARCHIVE_SUFFIX
 from rlzarc.io.outputs import Claims, Output
-from rlzarc.read.opening import open_store
+from rlzarc.io.sources import Source
+from rlzarc.read.opening import open_store, store_of
 from rlzarc.read.origins import files_behind
 from rlzarc.read.store import Store, warn
 from rlzarc.read.text import joined_text
 from rlzarc.version import __version__
 
+_STEP = 1 << 20
 _DESCRIPTION = """A lossless archiver for FASTA and FASTQ, with random access.
 
 commands (each has its own --help):
@@ -72,7 +75,7 @@ def _compress(path: str, options: Namespace, claims: Claims) -> None:
     summary = pack(path, output, force=options.force, progress=not options.quiet, **common.packing(options))
     claims.add_output(output)
     if removes:
-        remove_packed([(path, summary.members[0])], output, options.threads)
+        remove_packed([(path, summary.members[0])], output, options.threads, memory=options.memory)
     if options.verbose:
         common.report(options, output, summary, time.monotonic() - started)
 
@@ -81,19 +84,20 @@ def _decompress(path: str, options: Namespace, claims: Claims) -> None:
     target = "-" if options.stdout or path == "-" else path.removesuffix(ARCHIVE_SUFFIX)
     if target == "-":
         claims.refuse(target)
-        if options.force and _pass_through(path):
-            return
     elif target == path or not os.path.basename(target):
         os.stat(path)
         raise InputError(f"{path}: does not end in {ARCHIVE_SUFFIX}; use -c, or `rlzarc unpack`")
     opened: AbstractContextManager[Store]
     if target == "-" or options.keep:
-        opened = open_store(path, memory=options.memory)
+        source = open_source(path)  # Only once, since it may be a pipe.
+        if target == "-" and options.force and _pass_through(source):
+            return
+        opened = store_of(source, memory=options.memory)
     else:
         from rlzarc.jobs.removal import check_removable, removed_once_restored
 
         check_removable([path], target, force=options.force)
-        opened = removed_once_restored(path, target)
+        opened = removed_once_restored(path, target, options.memory)
     with opened as store:
         claims.refuse(target)
         members, inputs = store.members, [] if target == "-" else files_behind(store)
@@ -107,17 +111,13 @@ def _decompress(path: str, options: Namespace, claims: Claims) -> None:
         say(f"{path}: {common.format_size(sum(member.size for member in members))} written to {output.name}")
 
 
-def _pass_through(path: str) -> bool:
+def _pass_through(source: Source) -> bool:
     """As `zcat -f`, copies a file that is no archive."""
-    import shutil
-
-    with open(0 if path == "-" else path, "rb", closefd=path != "-") as stream:
-        if not stream.seekable():
-            return False
-        is_archive = os.pread(stream.fileno(), len(SIGNATURE), 0)[1:] == SIGNATURE[1:]
-        if is_archive or path.endswith(ARCHIVE_SUFFIX):
-            return False
-        shutil.copyfileobj(stream, Output("-"))
+    if source.read(0, len(SIGNATURE))[1:] == SIGNATURE[1:] or source.name.endswith(ARCHIVE_SUFFIX):
+        return False
+    with Output("-") as output:
+        for offset in range(0, source.size, _STEP):
+            output.write(source.read(offset, _STEP))
     return True
 
 
@@ -179,6 +179,8 @@ def main(arguments: list[str]) -> int:
 
         # The other words may be files that a mistyped command was only meant to read.
         raise InputError(f"{arguments[0]}: no such file or command{suggest(arguments[0], COMMANDS)}")
+    if options.files and (word := options.files[0]) in COMMANDS and not os.path.lexists(word):
+        raise InputError(f"{word}: no such file; a command must come first, before its flags")
     if act is _list and not options.quiet:
         common.write_lines([[f"{'compressed':>19} {'uncompressed':>19}  ratio uncompressed_name"]])
     paths = list(_walk(options.files or ["-"], options, act is not _compress))

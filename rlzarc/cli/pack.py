@@ -66,5 +66,5 @@ def main(arguments: list[str]) -> None:
         **common.packing(options),
     )
     if options.rm:
-        remove_packed(inputs.stored_whole(summary.members), output, options.threads)
+        remove_packed(inputs.stored_whole(summary.members), output, options.threads, memory=options.memory)
     common.report(options, output, summary, time.monotonic() - started)

@@ -49,11 +49,15 @@ def spool(name: str, stream: IO[bytes]) -> FileSource:
     """A pipe cannot be read from its end, so it goes to an unnamed temporary file first."""
     import tempfile
 
+    from rlzarc.io.scratch import scratch_errors
     from rlzarc.io.waiting import blocks_of
 
-    with tempfile.TemporaryFile() as copy:
-        copy.writelines(blocks_of(stream))
-        copy.flush()
+    with tempfile.TemporaryFile(buffering=0) as copy:
+        for block in blocks_of(stream):
+            with scratch_errors(name, "a copy of it"):
+                left = memoryview(block)
+                while left:
+                    left = left[copy.write(left) :]
         return FileSource(name, os.dup(copy.fileno()))
 
 

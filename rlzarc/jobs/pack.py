@@ -12,6 +12,7 @@ from rlzarc.io.outputs import Output
 from rlzarc.io.sources import refuse_url
 from rlzarc.jobs.gathering import Inputs
 from rlzarc.methods.parser_choice import choose_parser
+from rlzarc.read.origins import with_references
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
 from rlzarc.write.packer import Entry, Options, Packer
@@ -119,7 +120,7 @@ def pack(
         raise InputError(f"{paths[-1]}: {flag} needs files of their own; extract the bundle, and use -r")
     output = output or default_output(found.named, has_bundles)
     with (
-        open_archive_output(output, force, [*paths, options.reference]) as target,
+        open_archive_output(output, force, [*paths, *with_references(filter(None, [named]))]) as target,
         Progress(progress, stored_size(entries)) as bar,
     ):
         if is_auto or options.parser:

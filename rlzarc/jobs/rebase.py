@@ -22,7 +22,7 @@ from rlzarc.read.digests import has_digests
 from rlzarc.read.external import ExternalReference, new_reference
 from rlzarc.read.factors import FACTOR
 from rlzarc.read.opening import open_store
-from rlzarc.read.origins import files_behind
+from rlzarc.read.origins import files_behind, with_references
 from rlzarc.read.part import Part
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
@@ -55,7 +55,7 @@ def rebase(
         moving = [part for part in store.parts if part.bases.needed()]
         if not moving:
             raise InputError(f"{store.name}: has no external reference; such an archive comes from pack --no-embed")
-        needed = [*files_behind(store), new_path, *(part.bases.reference().path for part in moving)]
+        needed = files_behind(store) + with_references([new_path, *(part.bases.reference().path for part in moving)])
         with open_archive_output(output, force, needed) as target, Workers(threads) as workers:
             new = new_reference(new_path)
             bridge = _build_bridge(store.parts, new, workers, settings)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError, RlzarcError
+from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.format.member import Member
 from rlzarc.io.inputs import Input
@@ -19,7 +19,7 @@ from rlzarc.io.outputs import is_stream
 from rlzarc.io.sources import FileSource
 from rlzarc.io.syncing import sync_folder_of
 from rlzarc.read.checks import container_faults
-from rlzarc.read.external import ExternalReference
+from rlzarc.read.external import may_serve
 from rlzarc.read.opening import read_store
 from rlzarc.read.origins import references_of
 from rlzarc.read.part import Part
@@ -77,10 +77,16 @@ def _remove(originals: Sequence[_Original], holder: str, descriptor: int) -> Non
         unlinked |= {_identity(original.entry), _identity(original.file)}
 
 
-def check_removable(paths: Iterable[str], holder: str, *, force: bool, needed: Iterable[str] = ()) -> None:
+def check_removable(
+    paths: Iterable[str], holder: str, *, force: bool, needed: Iterable[str] = (), reference: str | None = None
+) -> None:
     """Refuses, before the work, what could not be removed after it. As with gzip, a link takes `force`."""
     if holder == "-" or is_stream(holder):
         raise InputError(f"{holder}: cannot be read back, so the inputs cannot be removed; write to a file")
+    if reference and os.path.exists(reference) and not os.path.isfile(reference):  # It may come from one of the inputs.
+        raise InputError(
+            f"{reference}: cannot be read twice, so the inputs cannot be removed; name the reference's file"
+        )
     references = {_identity(os.stat(path)) for path in needed}
     for path in paths:
         if path == "-" or is_stream(path):
@@ -98,12 +104,16 @@ def _opened(path: str) -> IO[bytes]:
     return open(path, "rb", opener=open_regular)
 
 
-def _store_in(stream: IO[bytes], path: str, reference: str | None = None) -> Store:
-    return read_store(FileSource(path, os.dup(stream.fileno())), reference)
+def _store_in(stream: IO[bytes], path: str, reference: str | None, memory: int | None) -> Store:
+    return read_store(FileSource(path, os.dup(stream.fileno())), reference, memory)
 
 
 def remove_packed(
-    packed: Iterable[tuple[str, Member]], archive: str, threads: int | None, reference: str | None = None
+    packed: Iterable[tuple[str, Member]],
+    archive: str,
+    threads: int | None,
+    reference: str | None = None,
+    memory: int | None = None,
 ) -> None:
     """Removes each file whose whole text is, byte for byte, that of its member. If one differs, none is removed."""
     if not (pairs := list(packed)):
@@ -112,7 +122,7 @@ def remove_packed(
     with _opened(archive) as stream:
         with suppress(LockRefusedError):  # Then nothing can be appending either.
             lock(stream.fileno(), archive, wait=True)
-        with _store_in(stream, archive, reference) as store:
+        with _store_in(stream, archive, reference, memory) as store:
             for fault in container_faults(store):
                 raise DamagedArchiveError(fault)
             stored = texts(store, _as_stored(store, members), threads)
@@ -145,17 +155,20 @@ def _compare(path: str, text: Iterator[bytes], archive: str) -> _Original:
 
 def _needed_among(originals: Sequence[_Original], store: Store) -> set[_Original]:
     """Those that a reader of the archive would take for a reference."""
-    sought: dict[_Identity, set[bytes]] = {}
-    for path, digests in references_of(store).items():
-        sought.setdefault(_identity(os.stat(path)), set()).update(digests)
-    needed = {
+    sought: dict[_Identity, set[tuple[bytes, int]]] = {}
+    for path, wanted in references_of(store).items():
+        sought.setdefault(_identity(os.stat(path)), set()).update(wanted)
+    # A reference that has been moved may be any of these files.
+    lost = {
+        (needed.digest, needed.count)
+        for part in store.parts
+        if (needed := part.bases.needed()) and not _has_reference(part)
+    }
+    return {
         original
         for original in originals
-        if _identity(original.file) in sought and _digest(original.path) in sought[_identity(original.file)]
+        if any(may_serve(original.path, *each) for each in lost | sought.get(_identity(original.file), set()))
     }
-    # A reference that has been moved may be any of these files.
-    lost = {wanted.digest for part in store.parts if (wanted := part.bases.needed()) and not _has_reference(part)}
-    return needed | {original for original in originals if lost and _digest(original.path) in lost}
 
 
 def _has_reference(part: Part) -> bool:
@@ -165,15 +178,8 @@ def _has_reference(part: Part) -> bool:
         return False
 
 
-def _digest(path: str) -> bytes | None:
-    try:
-        return ExternalReference(path).digest
-    except RlzarcError:
-        return None
-
-
 @contextmanager
-def removed_once_restored(archive: str, restored: str) -> Iterator[Store]:
+def removed_once_restored(archive: str, restored: str, memory: int | None = None) -> Iterator[Store]:
     """Opens an archive whose text is to be written to `restored`, and then removes it if nothing would be lost.
 
     No append can begin meanwhile.
@@ -185,7 +191,7 @@ def removed_once_restored(archive: str, restored: str) -> Iterator[Store]:
         except LockRefusedError as error:
             cause = f"it {error.strerror}, so an append could go unseen"
         original = _Original(archive, stream)
-        with _store_in(stream, archive) as store:
+        with _store_in(stream, archive, None, memory) as store:
             yield store
             if cause := _what_would_be_lost(store, restored) or cause:
                 warn(f"{archive}: kept, because {cause}")

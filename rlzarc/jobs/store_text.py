@@ -36,6 +36,8 @@ def plan_storing(
             refuse_existing(target)
         if not os.path.isdir(os.path.dirname(target)):
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), label)
+        if os.path.isfile(target) and not os.access(target, os.W_OK):  # A rename would get round that.
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), label)
         if kind == "a" and _has_bytes(target):
             open_store(target, quiet=True).close()
 

@@ -8,7 +8,9 @@ from rlzarc.errors import InputError
 from rlzarc.io.codes import Codes
 from rlzarc.io.inputs import Input
 from rlzarc.io.outputs import Output
+from rlzarc.io.scratch import scratch_errors
 from rlzarc.read.external import reference_bases
+from rlzarc.read.origins import with_references
 from rlzarc.system.workers import Workers
 from rlzarc.write.reads.detect import HEAD_SIZE, is_read_set
 from rlzarc.write.settings import Settings
@@ -35,7 +37,11 @@ def build_reference(
     """Returns its number of bases."""
     _check_inputs(paths)
     length, settings = least_length or LEAST_LENGTHS[method], Settings(memory=memory)
-    with Output(output, paths, force=force) as target, Workers(threads) as workers:
+    with (
+        Output(output, with_references(paths), force=force) as target,
+        Workers(threads) as workers,
+        scratch_errors(target.name, "the work on it"),
+    ):
         header, line, total = f">reference method={method}\n".encode(), b"", 0
         for codes in _bases(paths, method, length, least_count, workers, settings):
             for start in range(0, len(codes), _STEP):

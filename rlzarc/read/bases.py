@@ -56,6 +56,10 @@ class Bases:
         self._cache_key = part, 0
 
     @property
+    def archive(self) -> str:
+        return self._factors.source.name
+
+    @property
     def count(self) -> int:
         return self._bounds[-1]
 

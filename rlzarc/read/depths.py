@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rlzarc._native.kernels import FACTOR_SIZE, add_depths
 from rlzarc.format.constants import MAXIMUM_DEPTH
+from rlzarc.io.scratch import scratch_errors
 from rlzarc.read.bases import Bases
 
 GRANULE = 64
@@ -24,18 +25,20 @@ def measure_depths(bases: Bases) -> Depths:
     """Those of hundreds of human genomes go to a temporary file, of which only the pages in use need memory."""
     factors, filled, size = 0, 0, bases.count // GRANULE + 1
     granules: bytearray | mmap.mmap = bytearray()
-    with tempfile.TemporaryFile() if size > _MOST_IN_MEMORY else nullcontext() as file:
-        if file:
-            file.truncate(size)
-            granules = mmap.mmap(file.fileno(), size)
+    with (
+        scratch_errors(bases.archive, "the depths of its copies"),
+        tempfile.TemporaryFile() if size > _MOST_IN_MEMORY else nullcontext() as file,
+    ):
         for start, end, _ in bases.steps(_STEP):
             listed, zeros = bases.factors(start, end), bytes(end // GRANULE + 1 - filled)
             filled += len(zeros)
-            if isinstance(granules, bytearray):
-                granules += zeros
-            elif file:  # Written before the map is, so that a full disk is an error and not a signal.
+            if file:  # Written before the map is, so that a full disk is an error and not a signal.
                 file.write(zeros)
                 file.flush()
+                if filled > len(granules):  # The size is believed only as far as the factors bear it out.
+                    granules = mmap.mmap(file.fileno(), file.truncate(min(size, 2 * filled)))
+            elif isinstance(granules, bytearray):
+                granules += zeros
             add_depths(granules, listed, start)
             factors += len(listed) // FACTOR_SIZE
     return Depths(factors, granules)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 
 from rlzarc._native.kernels import ScannedPiece, copy_bases
-from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError
+from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError, RlzarcError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.format.identity import Identity
 from rlzarc.io.locations import open_source
@@ -115,6 +115,32 @@ def _described_part(path: str, digest: bytes, count: int) -> tuple[Store, Part, 
     return None
 
 
+def _read_whole(path: str, status: os.stat_result) -> ExternalReference:
+    return _load(os.path.realpath(path) if stat.S_ISREG(status.st_mode) else path, status.st_mtime_ns, status.st_size)
+
+
+def _wanted_bases(path: str, found: ExternalReference, digest: bytes, count: int) -> bytes | None:
+    """An archive may have been appended to since it became a reference, so its first bases are enough."""
+    import hashlib
+
+    if found.count <= count or not os.path.isfile(path) or open_source(path).read(0, len(SIGNATURE)) != SIGNATURE:
+        return found.packed if (found.digest, found.count) == (digest, count) else None
+    first, _ = join_bases([(found.packed, count)])
+    return first if hashlib.sha256(first).digest() == digest else None
+
+
+def may_serve(path: str, digest: bytes, count: int) -> bool:
+    """Whether a reader could take a regular file for this reference."""
+    try:
+        return bool(
+            _described_part(path, digest, count) or _wanted_bases(path, _read_whole(path, os.stat(path)), digest, count)
+        )
+    except MissingReferenceError:
+        return True  # That cannot be told without its own reference.
+    except RlzarcError:
+        return False
+
+
 def _warn_of_size(path: str, count: int) -> None:
     if count >= _SLOW_BASES:
         warn(
@@ -155,17 +181,13 @@ def find_reference(needed: Needed, given: str | None = None) -> Reference:
                 store, part, identity = described
                 store.memory.adopt_half_of(needed.memory)
                 return ArchivedReference(path, part, identity)
-            found = _load(
-                os.path.realpath(path) if stat.S_ISREG(status.st_mode) else path,
-                status.st_mtime_ns,
-                status.st_size,
-            )
+            found = _read_whole(path, status)
         except (InputError, MissingReferenceError, DamagedArchiveError) as error:
             wrong.append(str(error))
             continue
-        if (found.digest, found.count) == (digest, count):
+        if (packed := _wanted_bases(path, found, digest, count)) is not None:
             _warn_of_size(path, count)
-            return _Found(path, found.packed)
+            return _Found(path, packed)
         wrong.append(f"{path} has other bases (SHA-256 {found.digest.hex()[:16]})")
     cause = wrong[0] if wrong else f"it was not found; give it with --reference, or its folder in {SEARCH_PATH}"
     name = os.path.basename(location)

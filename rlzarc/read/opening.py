@@ -42,7 +42,13 @@ def open_store(
     memory: int | str | None = None,
     quiet: bool = False,
 ) -> Store:
-    store = read_store(open_source(location), reference, memory)
+    return store_of(open_source(location), reference, memory=memory, quiet=quiet)
+
+
+def store_of(
+    source: Source, reference: Path | None = None, *, memory: int | str | None = None, quiet: bool = False
+) -> Store:
+    store = read_store(source, reference, memory)
     if store.unfinished_size and not quiet:
         warn(f"{store.name}: ignoring an unfinished append; all that was stored before it is intact")
     return store

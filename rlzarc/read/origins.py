@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 
 from rlzarc.errors import ArchiveError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.read.opening import open_store
 from rlzarc.read.store import Store
+
+_Sought = dict[str, set[tuple[bytes, int]]]
 
 
 def files_behind(store: Store) -> list[str]:
@@ -15,17 +18,26 @@ def files_behind(store: Store) -> list[str]:
     return ["-" if store.name == "stdin" and not os.path.isfile("stdin") else store.name, *references_of(store)]
 
 
-def references_of(store: Store) -> dict[str, set[bytes]]:
-    """Each file where a reader would look for a reference, with the digests that it would hope for.
+def with_references(paths: Iterable[str]) -> list[str]:
+    """Files that are read for their bases, and then the references of those that are archives."""
+    given = list(paths)
+    found: _Sought = {}
+    for path in filter(os.path.isfile, given):
+        _add_references_of_file(real := os.path.realpath(path), found, {real})
+    return [*given, *found]
+
+
+def references_of(store: Store) -> _Sought:
+    """Each file where a reader would look for a reference, with the digests and counts that it would hope for.
 
     A reference may be an archive that has references of its own.
     """
-    found: dict[str, set[bytes]] = {}
+    found: _Sought = {}
     _add_references(store, found, {os.path.realpath(store.name)})
     return found
 
 
-def _add_references(store: Store, found: dict[str, set[bytes]], visited: set[str]) -> None:
+def _add_references(store: Store, found: _Sought, visited: set[str]) -> None:
     for part in store.parts:
         try:
             needed = part.bases.needed()
@@ -36,13 +48,13 @@ def _add_references(store: Store, found: dict[str, set[bytes]], visited: set[str
         from rlzarc.read.external import places  # Heavy, and most archives have no reference.
 
         for path in filter(os.path.isfile, [store.reference or "", *places(store.name, needed.location)]):
-            found.setdefault(path, set()).add(needed.digest)
+            found.setdefault(path, set()).add((needed.digest, needed.count))
             if (real := os.path.realpath(path)) not in visited:
                 visited.add(real)
                 _add_references_of_file(real, found, visited)
 
 
-def _add_references_of_file(path: str, found: dict[str, set[bytes]], visited: set[str]) -> None:
+def _add_references_of_file(path: str, found: _Sought, visited: set[str]) -> None:
     try:
         with open(path, "rb") as stream:
             if stream.read(len(SIGNATURE)) != SIGNATURE:

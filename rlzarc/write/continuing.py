@@ -4,6 +4,8 @@ A short part keeps damage local, and is quick to append to. But a new part store
 which for large genomes is nearly all that an archive holds.
 """
 
+from itertools import takewhile
+
 from rlzarc.read.part import Part
 from rlzarc.write.bases import BaseWriter
 from rlzarc.write.settings import Settings
@@ -38,4 +40,4 @@ def _remembered(part: Part, settings: Settings) -> list[tuple[int, int, int]]:
     """Steps, with their literals. Of a long part only the start is taken: it is shallow, and needs nothing else."""
     count, window = part.bases.count, settings.window
     limit = count if count <= window else window * 3 // 4
-    return [step for step in part.bases.steps(min(_STEP, window // 16)) if step[1] <= limit]
+    return list(takewhile(lambda step: step[1] <= limit, part.bases.steps(min(_STEP, window // 16))))

@@ -11,6 +11,7 @@ from rlzarc.api.sticky import Sticky
 from rlzarc.format.constants import POOL, READ_QUALITIES
 from rlzarc.read.opening import open_store
 from rlzarc.read.records import Record
+from rlzarc.read.store import Store
 
 
 def damaged(path, kind):
@@ -42,6 +43,26 @@ def check_it_keeps_failing(items, path):
 def test_an_error_comes_again(genomes, mates, opener, items, path, kind):
     with opener(damaged(path, kind)) as reader:
         check_it_keeps_failing(items(reader), path)
+
+
+@pytest.mark.parametrize("failure", [TimeoutError, KeyboardInterrupt])
+def test_a_passing_failure_leaves_no_hole_in_a_stream(genomes, monkeypatch, failure):
+    read_at = Store.read_at
+
+    def fail_once_under_way(store, member, offset, size):
+        if offset:
+            monkeypatch.setattr(Store, "read_at", read_at)
+            raise failure
+        return read_at(store, member, offset, size)
+
+    monkeypatch.setattr(Store, "read_at", fail_once_under_way)
+    with rlzarc.open("all.rlz", sample="s1") as stream:
+        with pytest.raises(failure):
+            stream.read()
+        with pytest.raises(TimeoutError if failure is TimeoutError else OSError):
+            stream.read()
+        stream.seek(0)
+        assert stream.read() == Path("s1.fa").read_bytes()
 
 
 def test_a_search_fails_again(genomes):

@@ -47,6 +47,7 @@ def test_one_bad_file_does_not_stop_the_others(run, genomes):
 
 def test_a_mistyped_command_removes_nothing(run, genomes):
     assert run("pakc", "s1.fa").failed_with("pakc", "did you mean pack")
+    assert run("-q", "append", "all.rlz", "s1.fa").failed_with("append", "must come first")
     assert Path("s1.fa").exists()
 
 
@@ -59,6 +60,11 @@ def test_an_archive_of_several_files_outlives_being_run_together(run, genomes):
 def test_force_passes_other_files_through(run, genomes):
     assert run("-dcf", "s1.fa").out == fasta(genomes["s1"])
     assert run("-dc", "s1.fa").failed_with("not an rlzarc archive")
+
+
+def test_force_passes_a_pipe_through_and_opens_it_once(shell, genomes):
+    line = "mkfifo p; cat all.rlz > p & cat s1.fa | rlzarc -dcf - p"
+    assert shell(line, timeout=120).out == fasta(genomes["s1"]) + b"".join(map(fasta, genomes.values()))
 
 
 def test_pipes_at_both_ends_and_joined_archives(shell, run, genomes):

@@ -67,6 +67,19 @@ def test_messages_stay_out_of_the_data_when_stderr_is_closed(shell, genomes):
     assert shell("rlzarc pack -o - s1.fa 2>&- | rlzarc -d").out == Path("s1.fa").read_bytes()
 
 
+@pytest.mark.parametrize(
+    ("line", "name"), [("cat all.rlz | rlzarc list -", "stdin"), ("rlzarc build-ref --method comrad -o r s1.fa", "r: ")]
+)
+def test_a_temporary_file_that_fails_is_named(shell, genomes, line, name):
+    assert shell(f"ulimit -f 1; {line}").failed_with(name, "set TMPDIR")
+
+
+def test_a_python_writer_leaves_a_write_protected_file(genomes, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda *_: False)  # A mode would not stop root.
+    with pytest.raises(PermissionError, match=r"all\.rlz"):
+        rlzarc.open("all.rlz", "w")
+
+
 def test_a_python_writer_that_failed_stores_nothing(shell, genomes):
     before = contents()
     script = "import rlzarc\nwith rlzarc.open('all.rlz', 'wb') as out: out.write(b'>a\\n' + b'A' * 200_000)"
@@ -114,6 +127,9 @@ def test_a_file_that_appears_meanwhile_is_not_replaced(folder, monkeypatch, has_
         "unpack -f needy.rlz",
         "unpack -f --salvage needy.rlz",
         "-dkf s1.fa.rlz",
+        "build-ref -f -o s1.fa needy.rlz",
+        "pack -f -o s1.fa --reference needy.rlz --no-embed s3.fa",
+        "rebase -f -o s1.fa --reference needy.rlz on-s3.rlz",
         "pack -f -o regions -T regions",
     ],
 )
@@ -122,6 +138,7 @@ def test_no_command_overwrites_a_reference_or_a_list_that_it_reads(run, genomes,
     os.rename("s2.fa", "other/s1.fa")
     for name in ("needy.rlz", "s1.fa.rlz"):
         rlzarc.pack("other/s1.fa", name, reference="s1.fa", embed=False)
+    rlzarc.pack("s4.fa", "on-s3.rlz", reference="s3.fa", embed=False)
     Path("regions").write_text("s3.fa\n")
     before = contents()
     assert run(*line.split()).failed_with("also an input")

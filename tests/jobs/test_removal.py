@@ -117,6 +117,33 @@ def test_a_reference_is_appended_and_kept(run, text, way):
     assert (Path("s1.fa").exists(), Path("x.fa").exists()) == (True, False)
 
 
+@pytest.mark.parametrize("fewest_literals", [1, 1 << 22], ids=["read by region", "read whole"])
+def test_an_archive_that_has_grown_is_still_the_reference_and_is_kept(run, text, monkeypatch, fewest_literals):
+    monkeypatch.setattr("rlzarc.write.identity._FEWEST_LITERALS", fewest_literals)
+    Path("odd.fa").write_bytes(Path("s1.fa").read_bytes() + b">more\nG\n")
+    for number, first in enumerate(["s1.fa", "odd.fa"]):  # One of them ends inside a byte.
+        rlzarc.pack("s2.fa", needy := f"needy{number}.rlz", reference=(grown := archive_of(first)), embed=False)
+        rlzarc.append(grown, "s3.fa")
+        assert f"{grown}: kept" in run("append", "--rm", needy, grown).err
+        assert run("cat", needy, "s2").out == Path("s2.fa").read_bytes()
+
+
+def test_nothing_goes_if_the_reference_comes_through_a_pipe(shell, text):
+    rlzarc.pack("s2.fa", "needy.rlz", reference="s1.fa", embed=False)
+    os.rename("s1.fa", "moved.fa")
+    assert shell("rlzarc append --rm --reference <(cat moved.fa) needy.rlz moved.fa").failed_with("read twice")
+    assert Path("moved.fa").exists()
+
+
+@pytest.mark.parametrize("command", [*([*each, "x.fa"] for each in REMOVERS), ["-d", "s1.fa.rlz", "-f"]], ids=str)
+def test_reading_back_keeps_to_the_cap_on_memory(run, text, monkeypatch, command):
+    archive_of("s1.fa")
+    caps, read_store = [], removal.read_store
+    monkeypatch.setattr(removal, "read_store", lambda *given: caps.append(given[2]) or read_store(*given))
+    assert run(*command, "--memory", "200M").status == 0
+    assert caps == [200 << 20]
+
+
 def test_a_file_that_is_only_named_like_the_reference_goes(run, text):
     os.mkdir("refs")
     os.rename("s1.fa", "refs/x.fa")
