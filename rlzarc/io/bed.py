@@ -1,8 +1,9 @@
 """Regions from a BED file, as genome browsers, R and spreadsheets write them."""
 
 import re
+import warnings
 
-from rlzarc.errors import InputError
+from rlzarc.errors import InputError, RlzarcWarning
 from rlzarc.io.lists import list_lines
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.0+)?")
@@ -53,4 +54,6 @@ def bed_regions(path: str) -> list[tuple[tuple[str, int, int], bool]]:
         if isinstance(region := _region(fields), str):
             raise InputError(f"{path}: line {number} is not BED: {region}")
         regions.append((region, fields[5:6] == ["-"]))
+    if not regions:  # No error, since a filter may rightly leave none.
+        warnings.warn(f"{path}: there are no regions in it", RlzarcWarning, stacklevel=2)
     return regions

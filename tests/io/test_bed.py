@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from rlzarc.errors import InputError
+from rlzarc.errors import InputError, RlzarcWarning
 from rlzarc.io.bed import bed_regions
 
 
@@ -31,3 +31,9 @@ def test_the_bad_field_is_named(folder, line, cause):
     Path("r.bed").write_text(f"a\t0\t1\n{line}\n")
     with pytest.raises(InputError, match=f"r.bed: line 2 .*{cause}"):
         bed_regions("r.bed")
+
+
+def test_a_file_without_regions_gets_a_warning(folder):
+    Path("r.bed").write_text("# none\n")
+    with pytest.warns(RlzarcWarning, match="no regions"):
+        assert bed_regions("r.bed") == []
