@@ -119,11 +119,12 @@ def serve(folder, monkeypatch):
 
 @pytest.fixture
 def small_frames(monkeypatch):
-    """Makes small inputs take the paths of large ones: many chunks, frames and blocks."""
+    """Makes small inputs take the paths of large ones: many chunks, frames and blocks. None is left to plain text."""
     from rlzarc.io import pieces
     from rlzarc.write import bases, members, name_indexes, residues, text
     from rlzarc.write.reads import writer
 
+    monkeypatch.setattr("rlzarc.write.settings._LEAST_PLAIN_LEVEL", 10)
     usual = writer.settings_for
     monkeypatch.setattr(writer, "settings_for", lambda *given: usual(*given)._replace(block_size=30_000))
     monkeypatch.setattr(pieces, "PIECE_SIZE", 2048)

@@ -337,3 +337,8 @@ class HitCarrier:
 def align_anchors(
     query: _Bytes, target: _Bytes, anchors: memoryview, policy: Mapping[str, int]
 ) -> tuple[bytes, bytes]: ...
+def split_plain(text: bytes, stretches: memoryview) -> tuple[list[bytes], bytes]:
+    """The four streams of a text frame, and the residues."""
+
+def columns_of(batch: ReadBatch) -> ReadColumns:
+    """Takes the reads out of a batch that was just parsed."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from rlzarc.format.constants import FIRST_MATE, MEMBER_READS, MEMBER_UTF16, SECOND_MATE
+from rlzarc.format.constants import FIRST_MATE, MEMBER_PLAIN_READS, MEMBER_READS, MEMBER_UTF16, SECOND_MATE
 
 
 class Stored:
@@ -24,6 +24,11 @@ class Stored:
         self.sections: Sequence[Member] = ()
         self.whole: Member | None = None
         self.offset = 0
+
+    @property
+    def in_blocks(self) -> bool:
+        """Whether its text is in blocks of reads, and not a range of the part's text."""
+        return self.kind == MEMBER_READS
 
     @property
     def has_mate(self) -> bool:
@@ -58,7 +63,7 @@ class Member:
 
     @property
     def is_read_set(self) -> bool:
-        return self.stored.kind == MEMBER_READS
+        return self.stored.kind in (MEMBER_READS, MEMBER_PLAIN_READS)
 
     @property
     def sections(self) -> Sequence[Member]:

@@ -33,7 +33,8 @@ TRAILER = struct.Struct("<QQI4s")
 class Segment:
     """What one run of a writer added: a header, frames, a directory and a trailer."""
 
-    def __init__(self, start: int, end: int, directory_offset: int, flags: int) -> None:
+    def __init__(self, start: int, end: int, directory_offset: int, flags: int, features: int) -> None:
+        self.features = features
         self.start = start
         self.end = end
         self.directory_offset = directory_offset
@@ -63,8 +64,8 @@ class Segment:
         return directory
 
 
-def read_header(source: Source, offset: int, *, committed_only: bool = False) -> tuple[int, int] | None:
-    """The state and the flags of the segment header at an offset, if there is a sound one."""
+def read_header(source: Source, offset: int, *, committed_only: bool = False) -> tuple[int, int, int] | None:
+    """The state, flags and features of the segment header at an offset, if there is a sound one."""
     data = source.read(offset, HEADER.size)
     if len(data) < HEADER.size or (committed_only and data[0] != COMMITTED):
         return None
@@ -74,7 +75,7 @@ def read_header(source: Source, offset: int, *, committed_only: bool = False) ->
     if version != VERSION or features & ~KNOWN_FEATURES:
         needs = f"format version {version}" if version != VERSION else f"format features {features:#x}"
         raise ArchiveError(f"{source.name}: this archive uses {needs}; it needs a newer rlzarc")
-    return state, flags
+    return state, flags, features
 
 
 def segment_before(source: Source, end: int) -> Segment | None:
@@ -90,7 +91,7 @@ def segment_before(source: Source, end: int) -> Segment | None:
     header = read_header(source, end - size, committed_only=True)
     if header is None:
         return None
-    return Segment(end - size, end, end - size + directory_offset, header[1])
+    return Segment(end - size, end, end - size + directory_offset, *header[1:])
 
 
 def find_segments(source: Source) -> list[Segment]:

@@ -58,7 +58,7 @@ class _PartCosts:
     def of_member(self, member: Member) -> dict[int, float]:
         costs: dict[int, float] = {}
         for section in member.sections:
-            for kind, size in (self._of_reads if section.is_read_set else self._of_text)(section).items():
+            for kind, size in (self._of_reads if section.stored.in_blocks else self._of_text)(section).items():
                 costs[kind] = costs.get(kind, 0) + size
         return costs
 

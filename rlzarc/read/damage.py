@@ -69,9 +69,9 @@ def _orphan_text(part: Part, members: list[Member]) -> Iterator[Member]:
     text = record = 0
     stream = part.streams[TEXT]
     listed = [
-        (one.stored.text_start, one.stored.record_start, one.size, one.records)
+        (one.stored.text_start, one.stored.record_start, one.size, 0 if one.is_read_set else one.records)
         for one in members
-        if not one.is_read_set
+        if not one.stored.in_blocks
     ]
     for text_start, record_start, size, records in [*listed, (stream.text.total, stream.records.total, 0, 0)]:
         if text < text_start:
@@ -83,7 +83,7 @@ def _orphan_text(part: Part, members: list[Member]) -> Iterator[Member]:
 
 def _orphan_reads(part: Part, members: list[Member]) -> Iterator[Member]:
     block, stream = 0, part.streams[READ_NAMES]
-    listed = [(one.stored.first_block, one.stored.blocks) for one in members if one.is_read_set]
+    listed = [(one.stored.first_block, one.stored.blocks) for one in members if one.stored.in_blocks]
     for first, count in [*listed, (len(stream), 0)]:
         for start, stop in pairwise(_file_bounds(stream, block, first) if block < first <= len(stream) else ()):
             is_paired = stream.second_text.start(stop) > stream.second_text.start(start)

@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from rlzarc._native.kernels import Layout
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.bundles import read_bundle
+from rlzarc.format.plain import is_plain
 from rlzarc.format.streams import Stream
 from rlzarc.read.cache import Cache
+from rlzarc.read.plain import PlainFrames
 from rlzarc.read.residues import Residues
 
 TEXT_STEP = 1 << 20
 
 
 class Text:
-    def __init__(self, part: int, stream: Stream, residues: Residues, cache: Cache) -> None:
+    def __init__(self, part: int, stream: Stream, residues: Residues, plain: PlainFrames, cache: Cache) -> None:
         self._stream, self._residues, self._cache, self._key = stream, residues, cache, f"{part} text"
+        self._plain = plain
 
     def layout(self, number: int) -> Layout:
         return self._cache.get(self._key, self._load, number)
@@ -27,7 +30,7 @@ class Text:
 
     def _load(self, number: int) -> Layout:
         def decode(payload: bytes) -> Layout:
-            layout = Layout(*read_bundle(payload, 4))
+            layout = self._plain.frame(number).layout if is_plain(payload) else Layout(*read_bundle(payload, 4))
             if [layout.size, layout.records, layout.residue_count] != self._stream.counts(number):
                 raise DamagedArchiveError("it does not hold the text, records and residues that it declares")
             return layout

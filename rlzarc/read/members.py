@@ -13,6 +13,7 @@ from rlzarc.format.constants import (
     MAXIMUM_FRAME_SECTIONS,
     MEMBER_COLUMNS,
     MEMBER_MIXED,
+    MEMBER_PLAIN_READS,
     SECOND_MATE,
     SECTION_COLUMNS,
 )
@@ -68,8 +69,8 @@ class MemberFrame:
             if member.name in ("", ".", "..") or "/" in member.name:
                 raise stream.damage(number, f"the member name {member.name!r} is not a plain file name")
             if (
-                member.stored.kind > MEMBER_MIXED
-                or member.stored.mate > (INDEX_READ if member.is_read_set else SECOND_MATE)
+                MEMBER_MIXED < member.stored.kind != MEMBER_PLAIN_READS
+                or member.stored.mate > (INDEX_READ if member.stored.in_blocks else SECOND_MATE)
                 or member.modified >> 63
                 or member.mode >> 16
             ):
@@ -81,8 +82,9 @@ class MemberFrame:
                 if not give_sections(member, table[rows_start:rows_end]):
                     raise stream.damage(number, f"the entry of member {member.name!r} is invalid")
             for section in member.sections:
-                if not section.is_read_set:
+                if not section.stored.in_blocks:
                     text += section.size
+                if not section.is_read_set:
                     records += section.records
             members.append(member)
         if rows_end != len(table):

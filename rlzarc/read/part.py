@@ -13,6 +13,7 @@ from rlzarc.format.constants import (
     MEMBERS,
     NAME_INDEX,
     NAME_RANGES,
+    PLAIN_READS,
     POOL,
     READ_BASES,
     READ_NAMES,
@@ -28,6 +29,7 @@ from rlzarc.read.layout import Text
 from rlzarc.read.letters import Letters
 from rlzarc.read.members import Members
 from rlzarc.read.memory import Memory
+from rlzarc.read.plain import PlainFrames
 from rlzarc.read.residues import Residues
 
 _SCOPE_KINDS = TEXT, NAME_INDEX, NAME_RANGES
@@ -45,11 +47,13 @@ class Part:
 
     def __init__(self, source: Source, number: int, first_member: int, memory: Memory, find_reference: Finder) -> None:
         self.number, self.cache = number, memory.cache
+        self.features = 0  # That its segments require.
         streams = self.streams = {kind: Stream(source, kind) for kind in KINDS}
         self.bases = Bases(number, streams, memory, find_reference)
         self.letters = Letters(number, streams[LETTERS], memory)
-        self.residues = Residues(number, streams[RESIDUES], self.bases, self.letters, self.cache)
-        self.text = Text(number, streams[TEXT], self.residues, self.cache)
+        plain = PlainFrames(number, streams[TEXT], self.cache)
+        self.residues = Residues(number, streams[RESIDUES], self.bases, self.letters, plain, self.cache)
+        self.text = Text(number, streams[TEXT], self.residues, plain, self.cache)
         self.members = Members(number, streams[MEMBERS], first_member, self.cache)
         self.name_scopes: list[NameScope] = []
         # Given a text frame's offset, rules out a name without reading the frame. Remote archives have one.
@@ -57,7 +61,7 @@ class Part:
 
     @property
     def has_reads(self) -> bool:
-        return bool(self.streams[READ_NAMES])
+        return bool(self.streams[READ_NAMES] or self.features & PLAIN_READS)
 
     def add_segment(self, directory: Directory) -> None:
         starts = [len(self.streams[kind]) for kind in _SCOPE_KINDS]

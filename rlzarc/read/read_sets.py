@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 
 from rlzarc._native.kernels import find_name, keep_freed_blocks
@@ -44,6 +44,7 @@ class _Text:
 class ReadSet:
     def __init__(self, part: Part, member: Member) -> None:
         self.part, self.member = part, member
+        self._key: Hashable = part.number  # With a number, it names a block.
         self.mate = int(member.stored.mate == SECOND_MATE)
         self.blocks = range(member.stored.first_block, member.stored.first_block + member.stored.blocks)
         self._names = part.streams[READ_NAMES]
@@ -123,7 +124,7 @@ class ReadSet:
         def load(number: int) -> _Text:
             return _Text(self.use(number, lambda block: block.text(self.mate)))
 
-        key, shares = (self.part.number, "read text", self.mate), self._shares(start, end, self._text)
+        key, shares = (self._key, "read text", self.mate), self._shares(start, end, self._text)
         return b"".join([self.part.cache.get(key, load, number).text[low:high] for number, low, high in shares])
 
     def base_count(self) -> int:
@@ -141,7 +142,7 @@ class ReadSet:
         def load(number: int) -> _Columns:
             return self.use(number, lambda block: _Columns(block, self.mate, with_qualities), in_bulk)
 
-        return self.part.cache.get((self.part.number, "reads", self.mate, with_qualities), load, number)
+        return self.part.cache.get((self._key, "reads", self.mate, with_qualities), load, number)
 
     def fields(self, start: int, end: int | None) -> Iterator[tuple[bytes, bytes, bytes | None]]:
         """The header, bases and qualities of a range of reads."""

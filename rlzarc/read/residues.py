@@ -12,6 +12,7 @@ from rlzarc.format.streams import Stream
 from rlzarc.read.bases import Bases
 from rlzarc.read.cache import Cache
 from rlzarc.read.letters import Letters
+from rlzarc.read.plain import PlainFrames
 
 # A request for so many residues is taken as one of a series.
 IN_ORDER = 1 << 17
@@ -22,8 +23,8 @@ class ResidueFrame:
 
     __slots__ = ("base_count", "base_start", "count", "exceptions", "letter_start", "memory", "number", "start")
 
-    def __init__(self, payload: bytes, number: int, start: int, count: int) -> None:
-        table, *runs, verbatim = read_bundle(payload, 6)
+    def __init__(self, streams: list[bytes], number: int, start: int, count: int) -> None:
+        table, *runs, verbatim = streams
         if len(table) != 16 and (len(table) != 24 or verbatim):
             raise DamagedArchiveError("its table does not have two numbers")
         self.number, self.start, self.count = number, start, count
@@ -47,9 +48,11 @@ class ResidueFrame:
 
 
 class Residues:
-    def __init__(self, part: int, stream: Stream, bases: Bases, letters: Letters, cache: Cache) -> None:
+    def __init__(
+        self, part: int, stream: Stream, bases: Bases, letters: Letters, plain: PlainFrames, cache: Cache
+    ) -> None:
         self._stream, self._bases, self._cache, self._key = stream, bases, cache, f"{part} residues"
-        self._letters, self._bounds = letters, stream.residues.bounds
+        self._letters, self._plain, self._bounds = letters, plain, stream.residues.bounds
 
     @property
     def count(self) -> int:
@@ -60,7 +63,12 @@ class Residues:
 
     def _load(self, number: int) -> ResidueFrame:
         start, count = self._stream.residues.start(number), self._stream.residues.count(number)
-        return self._stream.decode(number, lambda payload: ResidueFrame(payload, number, start, count))
+
+        def decode(payload: bytes) -> ResidueFrame:
+            streams = read_bundle(payload, 6) if payload else self._plain.residue_streams(start, count)
+            return ResidueFrame(streams, number, start, count)
+
+        return self._stream.decode(number, decode)
 
     def frames(self) -> Iterator[ResidueFrame]:
         return map(self.frame, range(len(self._stream)))
@@ -87,7 +95,7 @@ class Residues:
     def unlisted_bases(self) -> Iterator[range]:
         """The bases of no residue: a given reference, and what was grown from reads."""
         start = 0
-        for frame in self.frames():
+        for frame in (frame for frame in self.frames() if frame.base_count):
             yield range(start, frame.base_start)
             start = frame.base_start + frame.base_count
         yield range(start, self._bases.count)

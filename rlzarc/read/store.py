@@ -67,6 +67,7 @@ class Store:
             self.segments = find_segments(self.source)
             for segment in self.segments:
                 self.add_segment(segment.read_directory(self.source), segment.continues_part)
+                self.parts[-1].features |= segment.features
         except DamagedArchiveError as error:
             raise self.damage(error.args[0]) from None
         for part in self.parts:
@@ -149,7 +150,7 @@ class Store:
             last = bisect_right(stored.sections, end - 1, key=lambda section: section.stored.offset)
             lows = ((section, max(offset, section.stored.offset)) for section in stored.sections[first:last])
             return b"".join([self.read_at(one, low - one.stored.offset, end - low) for one, low in lows if low < end])
-        if member.is_read_set:
+        if stored.in_blocks:
             return self.read_set(member).text_between(offset, end)
         return self.parts[stored.part].text.read(
             stored.text_start + offset, stored.text_start + end, size >= _LARGE_READ
@@ -159,7 +160,7 @@ class Store:
         """Offsets that cut a member's text into the steps in which it is best decoded."""
         if member.stored.sections:
             return [one.stored.offset + start for one in member.sections for start in self.step_starts(one)]
-        return self.read_set(member).block_starts() if member.is_read_set else range(0, member.size, TEXT_STEP)
+        return self.read_set(member).block_starts() if member.stored.in_blocks else range(0, member.size, TEXT_STEP)
 
     def shape_of(self, member: Member) -> Iterator[tuple[int, bytes, int]] | None:
         """Its text without its residues, as `Text.shape` gives it; None unless it is stored as one run of text."""
@@ -175,8 +176,11 @@ class Store:
             raise self.damage(f"the text of {member.sample} fails its checksum")
 
     def read_set(self, member: Member) -> ReadSet:
+        from rlzarc.read.plain_reads import PlainReadSet
         from rlzarc.read.read_sets import ReadSet
 
+        if not member.stored.in_blocks:
+            return PlainReadSet(self.part_of(member), member, self.name)
         return ReadSet(self.part_of(member), member)
 
     def records_in(self, member: Member, first: int, end: int) -> Iterator[Record]:

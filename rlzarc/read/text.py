@@ -66,7 +66,7 @@ class _Plan:
 
     def jobs(self) -> Iterator[_Job]:
         def key(place: int) -> tuple[Part, bool]:
-            return self._store.part_of(self._members[place]), self._members[place].is_read_set
+            return self._store.part_of(self._members[place]), self._members[place].stored.in_blocks
 
         for (part, are_reads), group in groupby(range(len(self._members)), key):
             places = list(group)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from rlzarc.format.bundles import build_bundle, build_table
-from rlzarc.format.constants import MEMBERS, MIXED_MEMBERS, NAMES, ORDER
+from rlzarc.format.constants import MEMBER_PLAIN_READS, MEMBERS, MIXED_MEMBERS, NAMES, ORDER, PLAIN_READS
 from rlzarc.format.member import Member, section_rows, table_row
 from rlzarc.format.writer import Coded, SegmentWriter
 from rlzarc.write.streams import build_coded_bundle
@@ -32,10 +32,11 @@ class MemberWriter:
             texts = [section for member in members for section in member.sections if not section.is_read_set]
             counts = (
                 len(members),
-                sum(member.size for member in texts),
+                sum(one.size for member in members for one in member.sections if not one.stored.in_blocks),
                 sum(member.records for member in texts),
             )
             payload, features = build_coded_bundle([table, names], [None, NAMES], self._zstd_level)
+            features |= PLAIN_READS * any(member.stored.kind == MEMBER_PLAIN_READS for member in members)
             self._segment.add(MEMBERS, counts, Coded(payload, features | MIXED_MEMBERS * bool(sections)))
 
 

@@ -114,7 +114,9 @@ class Packer:
 
     def _begin_part(self, earlier: Part | None, pending: bool) -> PartWriter:
         segment = SegmentWriter(self._write, earlier.streams if earlier else None, pending=pending)
-        part = PartWriter(segment, self._workers, self._options.settings, self._options.digests)
+        # A trial sees only its sample, and so not what a reference would save.
+        has_reference = self._options.reference or self._options.parser or (earlier and earlier.bases.external_count)
+        part = PartWriter(segment, self._workers, self._options.settings, self._options.digests, not has_reference)
         exact = None
         if self._options.parser:
             part.bases = exact = self._options.parser.new_writer(segment, self._workers, self._options.settings)

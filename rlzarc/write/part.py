@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 from rlzarc._native.kernels import ScannedPiece
 from rlzarc.errors import RlzarcWarning
-from rlzarc.format.bundles import build_bundle, read_bundle
+from rlzarc.format.bundles import build_bundle
 from rlzarc.format.constants import (
     EXTERNAL,
     EXTERNAL_POOL,
@@ -28,7 +28,6 @@ from rlzarc.format.constants import (
     RUN_CODECS,
     SECOND_MATE,
     STRIPED_QUALITIES,
-    TEXT,
     UNPAIRED,
 )
 from rlzarc.format.member import Member
@@ -46,11 +45,14 @@ from rlzarc.write.duplicates import DuplicateNames
 from rlzarc.write.identity import IdentityWriter
 from rlzarc.write.letters import LetterWriter
 from rlzarc.write.members import MemberWriter
+from rlzarc.write.plain.fasta import FastaChooser
+from rlzarc.write.plain.frames import PlainWriter
+from rlzarc.write.plain.reads import RunChooser, Sample, sample_inputs, store_plain_run
 from rlzarc.write.reads.backbone import Backbone
 from rlzarc.write.reads.indexes import IndexEncoder, new_spool
 from rlzarc.write.reads.writer import EncodedBlock, encode_read_set, settings_for
 from rlzarc.write.residues import ResidueWriter
-from rlzarc.write.settings import Settings
+from rlzarc.write.settings import SMALLEST_MEMORY, Settings
 from rlzarc.write.text import TextWriter
 
 # After so many frames of bases, the slow streams are written too. A truncated archive keeps what came before.
@@ -97,7 +99,14 @@ def _describe(member: Member, source: Input) -> None:
 
 
 class PartWriter:
-    def __init__(self, segment: SegmentWriter, workers: Workers, settings: Settings, digests: bool = False) -> None:
+    def __init__(
+        self,
+        segment: SegmentWriter,
+        workers: Workers,
+        settings: Settings,
+        digests: bool = False,
+        tries_plain: bool = False,
+    ) -> None:
         self.segment, self._workers, self._settings = segment, workers, settings
         self._read_reference: Backbone | None = None
         self.bases = BaseWriter(segment, workers, settings)
@@ -107,7 +116,12 @@ class PartWriter:
         self._digests = DigestWriter(segment) if digests else None
         self._identity = IdentityWriter(segment)
         self._members = MemberWriter(segment, settings.level.zstd)
-        self._waiting: deque[tuple[Member, Future[ScannedPiece] | _End]] = deque()
+        self._tries_plain = tries_plain and settings.tries_plain
+        self._plain = PlainWriter(segment, workers, settings.plain_memory, self._flush_usual_text, self.note_headers)
+        is_appending = bool(segment.total(FACTORS) or segment.total(LETTERS))
+        self._fasta = FastaChooser(self._plain, self._add_piece, self._measure_pieces, is_appending)
+        self._runs = RunChooser(self._measure_runs)
+        self._waiting: deque[tuple[Member, tuple[Piece, Future[ScannedPiece]] | _End]] = deque()
         self._duplicates = DuplicateNames()
         self._checkpoint = self._bulk_frames()
 
@@ -133,6 +147,13 @@ class PartWriter:
     ) -> list[Member]:
         """One file of reads or two of mates, and the index reads that go with them. A section is not listed."""
         self.drain()
+        if (
+            self._tries_plain
+            and not indexes
+            and not is_section
+            and self._runs.is_plain([mate.source for mate in mates])
+        ):
+            return self._add_plain_reads(mates)
         level, memory = self._settings.number, self._settings.read_memory
         self._read_reference = self._read_reference or Backbone(_GrowingReference(self.bases), memory)
         self.flush()
@@ -149,6 +170,13 @@ class PartWriter:
             for index, encoder in zip(indexes, encoders, strict=True):
                 blocks = encoder.blocks(self.segment.stream_length(READ_NAMES) - first_block)
                 members += self._add_blocks(blocks, [index], [INDEX_READ])
+        return members
+
+    def _add_plain_reads(self, mates: Sequence[NamedInput]) -> list[Member]:
+        members = store_plain_run([mate.source for mate in mates], [mate.names for mate in mates], self._plain)
+        for member, mate in zip(members, mates, strict=True):
+            _describe(member, mate.source)
+            self._members.add(member)
         return members
 
     def _add_blocks(
@@ -186,7 +214,7 @@ class PartWriter:
     def add_pieces(self, member: Member, pieces: Iterable[Piece]) -> None:
         """Their records are counted in `member`, which may be a section."""
         for piece in pieces:
-            self._waiting.append((member, self._workers.submit(piece.scan)))
+            self._waiting.append((member, (piece, self._workers.submit(piece.scan))))
             while len(self._waiting) > _PIECES_AHEAD:
                 self._take_next()
 
@@ -196,13 +224,16 @@ class PartWriter:
 
     def add_frame(self, kind: int, counts: Sequence[int], payload: bytes, features: int) -> None:
         """Takes over a frame of the layers above the bases, as another part has it."""
-        if kind == TEXT:
-            self._text.note_names(read_bundle(payload, 4))
         self.segment.add(kind, counts, Coded(payload, features))
+
+    def note_headers(self, headers: bytes) -> None:
+        """Those of the next text frame, if it is not made from pieces."""
+        self._text.note_headers(headers)
 
     def drain(self) -> None:
         while self._waiting:
             self._take_next()
+        self._fasta.flush()
         self.bases.drain()
 
     def finish(self) -> None:
@@ -219,13 +250,20 @@ class PartWriter:
         if isinstance(step, _End):
             self._end_member(member, *step)
             return
-        piece = step.result()
-        member.records += piece.records
-        self._duplicates.add(piece)
-        self._text.add(piece)
-        self._identity.add(piece, *self.bases.progress)
+        piece, scanned = step[0], step[1].result()
+        member.records += scanned.records
+        self._duplicates.add(scanned)
+        self._identity.add(scanned, *self.bases.progress)
         if self._digests:
-            self._digests.add(piece)
+            self._digests.add(scanned)
+        if self._tries_plain:
+            self._fasta.add(piece, scanned)
+        else:
+            self._add_piece(scanned)
+
+    def _add_piece(self, piece: ScannedPiece) -> None:
+        self._plain.flush()
+        self._text.add(piece)
         self.letters.give_way(self.bases.length)
         self._residues.add(piece, self.bases.length)
         self.bases.add(piece.packed, piece.base_count, piece.wildcards)
@@ -255,10 +293,33 @@ class PartWriter:
     def flush(self) -> None:
         self.bases.frames.flush()
         self.letters.flush()
+        self._plain.flush()
         self._flush_upper_layers()
 
-    def _flush_upper_layers(self) -> None:
+    def _flush_usual_text(self) -> None:
         self._residues.flush()
         self._text.flush()
+
+    def _flush_upper_layers(self) -> None:
+        self._flush_usual_text()
         self._members.flush()
         self._checkpoint = self._bulk_frames()
+
+    def _scratch(self) -> "PartWriter":
+        """For a trial: it only counts what it writes."""
+        return PartWriter(SegmentWriter(len), Workers(1), Settings(self._settings.number, SMALLEST_MEMORY))
+
+    def _measure_pieces(self, pieces: Sequence[ScannedPiece]) -> int:
+        scratch = self._scratch()
+        for piece in pieces:
+            scratch._add_piece(piece)
+        scratch.finish()
+        return scratch.segment.size
+
+    def _measure_runs(self, sample: Sample) -> int:
+        scratch = self._scratch()
+        with warnings.catch_warnings(action="ignore", category=RlzarcWarning):  # The run itself gives them.
+            for texts in sample:
+                scratch.add_reads(sample_inputs(texts))
+        scratch.finish()
+        return scratch.segment.size

@@ -10,6 +10,7 @@ DEFAULT_LEVEL = 6
 SMALLEST_MEMORY = 128 << 20
 _LARGEST_DEFAULT_MEMORY = 8 << 30
 _LARGEST_WINDOW = (1 << 35) - 1  # The seed table has bits for twice as many places.
+_LEAST_PLAIN_LEVEL = 3  # LZMA is too slow for the quickest levels.
 _FIXED_MEMORY = 80 << 20  # The interpreter, its libraries, and the text in flight.
 
 
@@ -63,3 +64,6 @@ class Settings:
         # A base takes a quarter of a byte, its depth a 64th, and the history grows by quarters.
         self.window = min((spare - (64 << self.table_bits)) * 3, _LARGEST_WINDOW)
         self.most_bases_beside_letters = self.window // 8
+        self.tries_plain = level >= _LEAST_PLAIN_LEVEL
+        self.plain_memory = spare // 2
+        self.raw_frame_bytes = min(1 << 20 + level, 1 << 26, spare // 32)

@@ -2,8 +2,8 @@
 
 import numpy
 
-from rlzarc.format.bundles import build_table, bundle_entries, bundle_features, join_bundle
-from rlzarc.format.constants import DIGESTS, FACTORS, LETTERS, LETTERS_FEATURE, MEMBERS, ORDER, POOL, RESIDUES, TEXT
+from rlzarc.format.bundles import build_table, bundle_entries, join_bundle
+from rlzarc.format.constants import DIGESTS, FACTORS, LETTERS, MEMBERS, ORDER, POOL, RESIDUES, TEXT
 from rlzarc.format.writer import SegmentWriter
 from rlzarc.read.factors import FACTOR
 from rlzarc.read.part import Part
@@ -36,20 +36,18 @@ def splice_bases(part: Part, first: int, pivot: int, frames: FactorWriter, segme
 
 def copy_upper_layers(part: Part, moved: int, writer: PartWriter) -> None:
     """Takes over the members of a part whose bases now lie `moved` places further on."""
-    features = LETTERS_FEATURE if part.letters.count else 0
     for kind in (LETTERS, RESIDUES, TEXT, MEMBERS, ORDER, DIGESTS):
         stream = part.streams[kind]
         for number in range(len(stream)):
             payload = stream.payload(number)
-            if kind == RESIDUES:
+            if kind == RESIDUES and payload:
                 frame, (_, *others) = part.residues.frame(number), bundle_entries(payload)
                 letter_start = [] if frame.letter_start is None else [frame.letter_start]
                 place = build_table([frame.base_start + moved, frame.base_count, *letter_start])
                 payload = join_bundle([(len(place), place), *others])
             elif kind == TEXT:
-                part.text.layout(number)  # A fault is then reported as the archive's.
-            own = 0 if kind == LETTERS else stream.decode(number, bundle_features)
-            writer.add_frame(kind, stream.counts(number), payload, features | own)
+                writer.note_headers(part.text.layout(number).streams[2])
+            writer.add_frame(kind, stream.counts(number), payload, part.features)
 
 
 def _moved(factors: bytes, pivot: int, moved: int) -> bytes:

@@ -13,6 +13,7 @@ from spec.decoder.identity import IDENTITY, check_identity
 from spec.decoder.letters import decode_letters
 from spec.decoder.members import Member, decode_members, rearrange
 from spec.decoder.name_index import check_name_index, check_name_ranges
+from spec.decoder.plain import plain_residues
 from spec.decoder.pool import decode_pool
 from spec.decoder.residues import decode_residues
 from spec.decoder.text import decode_text
@@ -51,7 +52,10 @@ def decode_part(part: Part, references: Sequence[bytes], names: dict[int, list[b
         decode_factors(frame, pool, growing)
     bases = bytes(growing.codes)
     verbatim = decode_letters(part.stream(Kind.LETTERS))
-    letters = b"".join(decode_residues(frame, bases, verbatim) for frame in part.stream(Kind.RESIDUES))
+    letters = b"".join(
+        decode_residues(frame, bases, verbatim) if frame.payload else plain_residues(frame, part.stream(Kind.TEXT))
+        for frame in part.stream(Kind.RESIDUES)
+    )
     check_identity([frame for segment in part.segments for frame in segment.stream(IDENTITY)], letters)
     residues = Cursor(letters)
     texts = []

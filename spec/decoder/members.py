@@ -9,7 +9,7 @@ from spec.decoder.conventions import Cursor, require
 from spec.decoder.reads.block import decode_block
 from spec.decoder.reads.names import decode_names
 
-TEXT, READS, MIXED = 0, 2, 3
+TEXT, READS, MIXED, PLAIN_READS = 0, 2, 3, 23
 
 
 @dataclass
@@ -46,14 +46,17 @@ def read_members(frame: Frame) -> list[Member]:
         name, sample = names[2 * index : 2 * index + 2]
         require(name not in (b"", b".", b"..") and b"/" not in name, "a file name must not be a path")
         require(
-            kind <= MIXED and mode < 2**16 and time < 2**63 and mate <= 2 + (kind == READS),
+            (kind <= MIXED or kind == PLAIN_READS) and mode < 2**16 and time < 2**63 and mate <= 2 + (kind == READS),
             "a member's columns must be in range",
         )
         members.append(Member(name, sample, kind, size, records, checksum, mode, time, first_block, block_count, mate))
         if kind == MIXED:
             members[-1].sections, rows = read_sections(members[-1], rows[: 4 * block_count]), rows[4 * block_count :]
     taken = [one for member in members for one in member.sections or [member] if one.kind != READS]
-    totals = [sum(member.size for member in taken), sum(member.records for member in taken)]
+    totals = [
+        sum(member.size for member in taken),
+        sum(member.records for member in taken if member.kind != PLAIN_READS),
+    ]
     require(totals == frame.counts[1:], "members must add up to their frame")
     return members
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from spec.decoder.bundles import read_bundle
 from spec.decoder.container import Frame
 from spec.decoder.conventions import Cursor, require
+from spec.decoder.plain import decode_plain, is_plain
 
 RAW, HEADER, UNENDED_HEADER, LINES = range(4)
 
@@ -18,6 +19,10 @@ class Text:
 
 def decode_text(frame: Frame, residues: Cursor) -> Text:
     size, record_count, residue_count = frame.counts
+    if is_plain(frame):
+        plain = decode_plain(frame)
+        residues.take(residue_count)
+        return Text(plain.content, [(header.split() or [b""])[0] for header in plain.headers], plain.starts)
     operations, lengths, headers, raw = map(Cursor, read_bundle(frame.payload, 4))
     own_residues = Cursor(residues.take(residue_count))
     text, names, starts, operation_count = bytearray(), [], [], 0

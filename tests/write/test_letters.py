@@ -76,7 +76,7 @@ def test_regions_come_from_any_frame(run, monkeypatch):
 
 def test_depth_stays_bounded_down_a_long_lineage(run):
     files = list(write_proteomes(400, proteins=3, rate=0.004))
-    rlzarc.pack(files[:200], "all.rlz")
+    rlzarc.pack(files[:200], "all.rlz", level=2)
     rlzarc.append("all.rlz", files[200:])
     with open_store("all.rlz") as store:
         assert 10 < max(store.parts[0].letters.depths()) < 128

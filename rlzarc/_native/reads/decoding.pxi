@@ -41,9 +41,11 @@ cdef class ReadColumns:
     cdef readonly bint has_bases
     cdef bint qualities_decoded[2]
 
-    def __cinit__(self, const uint8_t[::1] names not None, read_counts, text_sizes, ReadColumns lender=None):
+    def __cinit__(self, const uint8_t[::1] names, read_counts, text_sizes, ReadColumns lender=None):
         cdef rlz_read_file *lent = NULL if lender is None else &lender.value.files[0]
         cdef uint32_t counts[2]
+        if names is None:  # `columns_of` fills it.
+            return
         if len(read_counts) not in (1, 2) or len(text_sizes) != len(read_counts):
             raise DamagedArchiveError("a read set has one or two files")
         self.value.file_count = len(read_counts)

@@ -1,0 +1,1 @@
+"""The floor: text that LZMA compresses better than the codecs for genomes and reads do."""
