@@ -49,6 +49,16 @@ def test_an_empty_non_blocking_pipe_has_not_ended(early):
     late.join()
 
 
+def test_a_signal_just_before_a_pipe_stalls_is_heeded(folder):
+    os.mkfifo("pipe")
+    command = [sys.executable, "-m", "rlzarc", "pack", "-o", "new.rlz", "pipe"]
+    with subprocess.Popen(command) as process, open("pipe", "wb", buffering=0) as pipe:
+        pipe.write(bytes(600_000))
+        process.terminate()
+        assert process.wait(60) == 130
+    assert os.listdir() == ["pipe"]
+
+
 def test_a_stream_that_takes_nothing_is_an_error():
     class Full(io.RawIOBase):
         def write(self, data):
