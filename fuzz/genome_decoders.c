@@ -1,4 +1,5 @@
-/* Any bytes as factor, pool, residue and text frames. What decodes must give the same in pieces as whole. */
+/* Any bytes as factor, pool, letter, residue and text frames. What decodes must give the same in pieces as whole. */
+#include "letters/reader.h"
 #include "rlz/depth.h"
 #include "support.h"
 #include "text/layout.h"
@@ -164,9 +165,32 @@ static void code_stream(rlz_cursor in) {
     rlz_buffer_free(&coded);
 }
 
+static rlz_status give_letter_frame(void *owner, size_t number, const rlz_letter_frame **frame) {
+    *frame = (const rlz_letter_frame *)owner + number;
+    return RLZ_OK;
+}
+
+static void read_letters(rlz_cursor in) {
+    uint64_t bounds[2] = {0, rlz_cursor_varint(&in)};
+    rlz_cursor payload = next_stream(&in);
+    rlz_letter_frame *frame = scratch(sizeof *frame);
+    if (rlz_letter_frame_open(frame, payload.next, rlz_cursor_left(&payload), 0, bounds[1]) == RLZ_OK) {
+        rlz_letter_reader reader = {.bounds = bounds, .frame_count = 1, .load = give_letter_frame, .owner = frame};
+        range outer, inner;
+        choose_ranges(&in, bounds[1], &outer, &inner);
+        uint8_t *whole = scratch(outer.end - outer.start), *piece = scratch(inner.end - inner.start);
+        if (inner.start < inner.end && rlz_letter_reader_read(&reader, outer.start, outer.end, whole) == RLZ_OK) {
+            MUST(rlz_letter_reader_read(&reader, inner.start, inner.end, piece));
+            assert(!memcmp(whole + (inner.start - outer.start), piece, inner.end - inner.start));
+        }
+        rlz_letter_reader_close(&reader);
+    }
+    rlz_letter_frame_close(frame);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    static void (*const kernels[])(rlz_cursor) = {read_bases, read_any_factors, paint_residues, render_text,
-                                                  code_stream};
+    static void (*const kernels[])(rlz_cursor) = {read_bases,  read_any_factors, paint_residues,
+                                                  render_text, code_stream,      read_letters};
     rlz_cursor in = rlz_cursor_over(data, size);
     unsigned kernel = rlz_cursor_byte(&in) % (sizeof kernels / sizeof *kernels);
     kernels[kernel](in);

@@ -28,6 +28,8 @@ def genome_frames(part: Part) -> Iterator[bytes]:
         seed += varints(len(frames))
         seed += b"".join(varints(frame.counts[0], frame.counts[-1]) + sized(frame.payload) for frame in frames)
     yield seed + varints(0, 7, 90)
+    for frame in part.stream(Kind.LETTERS)[:1]:
+        yield b"\5" + varints(*frame.counts) + sized(frame.payload) + varints(0, 7, 90)
     for frame in part.stream(Kind.RESIDUES):
         extent, *streams = crafting.streams_of(frame.payload)
         yield b"\2" + varints(*frame.counts, crafting.numbers_of(extent)[1]) + sized(*streams) + varints(0, 7, 90)
