@@ -9,6 +9,7 @@ import os
 import tempfile
 import weakref
 from bisect import bisect_right
+from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any, Literal, overload
 
 from isal.isal_zlib import crc32
@@ -117,6 +118,7 @@ class _ArchiveWriter(io.RawIOBase):
         self._owner = os.getpid()
         self._failure: OSError | None = None
         self._text = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed by close)
+        self._text.name = self.name  # For messages about the text.
 
     def writable(self) -> bool:
         return True
@@ -203,6 +205,16 @@ def _closed_at_exit(stream: IO[Any], kind: str) -> IO[Any]:
     if kind != "r":
         _writers.add(stream)
     return stream
+
+
+def _flush_writers() -> None:
+    """Or a forked child would write what they hold a second time as it exits."""
+    for stream in list(_writers):
+        with suppress(OSError, ValueError, RuntimeError):  # A failed write is raised again on closing.
+            stream.flush()
+
+
+os.register_at_fork(before=_flush_writers)
 
 
 @atexit.register

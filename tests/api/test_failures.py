@@ -65,6 +65,24 @@ def test_a_passing_failure_leaves_no_hole_in_a_stream(genomes, monkeypatch, fail
         assert stream.read() == Path("s1.fa").read_bytes()
 
 
+def test_a_forked_child_does_not_write_the_held_text_again(folder):
+    with rlzarc.open("new.rlz", "wt") as stream:
+        stream.write(">a\nACGT\n")
+        if not (child := os.fork()):
+            try:
+                stream.close()  # As its exit would.
+            finally:
+                os._exit(0)
+        os.waitpid(child, 0)
+    with rlzarc.open("new.rlz") as stream:
+        assert stream.read() == b">a\nACGT\n"
+
+
+def test_a_warning_about_written_text_names_the_archive(folder):
+    with pytest.warns(rlzarc.RlzarcWarning, match=r"new\.rlz: 'a'"), rlzarc.open("new.rlz", "w") as stream:
+        stream.write(b">a\nAC\n>a\nGT\n")
+
+
 def test_a_search_fails_again(genomes):
     with rlzarc.Archive(damaged("all.rlz", POOL)) as archive:
         check_it_keeps_failing(archive.locate("ACGTAC"), "all.rlz")
