@@ -40,7 +40,7 @@ def native_files(pattern: str) -> list[str]:
 kernels = Extension(
     "rlzarc._native.kernels",
     sources=[str(NATIVE / "kernels.pyx"), *native_files("*/*.c")],
-    depends=native_files("*/*.h"),
+    depends=[*native_files("*/*.h"), *native_files("*/*.inc")],
     include_dirs=[str(NATIVE)],
     extra_compile_args=["-std=gnu11", *OPTIMIZE.split(), "-fvisibility=hidden"],
 )

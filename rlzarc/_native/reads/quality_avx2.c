@@ -12,7 +12,7 @@
 
 #define RLZ_LANES_AVX2
 #define RLZ_LANE_KERNEL rlz_code_lanes_with_avx2
-#include "reads/quality_kernel.h"
+#include "reads/quality_kernel.inc"
 
 #ifdef __clang__
 #pragma clang attribute pop

@@ -16,7 +16,7 @@ rlz_status rlz_decode_in_lanes(rlz_read_file *file, bool interleaved, rlz_qualit
 /* For tests: whether to do without AVX2 on a processor that has it. */
 extern bool rlz_lanes_stay_portable;
 
-/* The rest is between quality_lanes.c and the kernels that are made from quality_kernel.h. */
+/* The rest is between quality_lanes.c and the kernels that are made from quality_kernel.inc. */
 
 /* A hint is what the bases say about a quality: the code of the next base, a mark, whether the next base is an edit,
  * and a place in the read. */

@@ -1,2 +1,2 @@
 #define RLZ_LANE_KERNEL rlz_code_lanes_portably
-#include "reads/quality_kernel.h"
+#include "reads/quality_kernel.inc"
