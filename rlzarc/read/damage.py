@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
@@ -15,6 +16,7 @@ from rlzarc.format.constants import (
     MEMBER_READS,
     MEMBER_TEXT,
     MEMBERS,
+    PLAIN_FASTA,
     READ_NAMES,
     RESIDUES,
     SECOND_MATE,
@@ -36,6 +38,9 @@ from rlzarc.read.store import Store
 _GRAIN = 256
 _LONGEST_PROBE = 1 << 20
 _LINE_WIDTH = 60
+_FASTA_START = re.compile(rb"(?<=\n)>")
+# A line of qualities may begin with `@` too, but no bases and `+` follow it.
+_FASTQ_START = re.compile(rb"(?<=\n)@[^\n]*+\n(?:[A-Za-z0-9.*=~ \t\r-]*+\n)++\+")
 
 
 def open_damaged(source: Source, reference: str | None, memory: int | str | None = None) -> Store:
@@ -115,7 +120,10 @@ def survey(store: Store, member: Member) -> Iterator[bytes | str]:
     for section in member.sections:
         place = f", in the section from byte {section.stored.offset:,}" if section.stored.whole else ""
         try:
-            findings = _survey_reads(store.read_set(section)) if section.is_read_set else _survey_text(part, section)
+            if section.stored.in_blocks:
+                findings = _survey_reads(store.read_set(section))
+            else:
+                findings = (_survey_plain_reads if section.is_read_set else _survey_text)(part, section)
             yield from (finding + place if isinstance(finding, str) else finding for finding in findings)
         except DamagedArchiveError as error:
             yield f"all the rest of it{place} ({error.args[0]})"
@@ -130,6 +138,27 @@ def _survey_reads(reads: ReadSet) -> Iterator[bytes | str]:
         except DamagedArchiveError:
             yield f"reads {first}-{first + count - 1}"
         first += count
+
+
+def _survey_plain_reads(part: Part, member: Member) -> Iterator[bytes | str]:
+    """Frames of text cut through reads, so those at the edges of a lost frame go with it."""
+    axis, start = part.streams[TEXT].text, member.stored.text_start
+    pattern = _FASTA_START if member.stored.first_block & PLAIN_FASTA else _FASTQ_START
+    held, done, is_lost = b"", 0, False  # `held` begins a read, `done` bytes into the member.
+    for frame, low, high in axis.overlaps(start, start + member.size):
+        try:
+            held += part.text.read(axis.start(frame) + low, axis.start(frame) + high)
+        except DamagedArchiveError:
+            held, is_lost = b"", True
+            continue
+        if not (starts := [found.start() for found in pattern.finditer(held)]):
+            continue
+        first, origin = starts[0] if is_lost else 0, axis.start(frame) + high - start - len(held)
+        if is_lost:
+            yield f"the reads in bytes {done + 1}-{origin + first}"
+        yield held[first : starts[-1]]
+        held, done, is_lost = held[starts[-1] :], origin + starts[-1], False
+    yield f"the reads in bytes {done + 1}-{member.size}" if is_lost else held
 
 
 def _survey_text(part: Part, member: Member) -> Iterator[bytes | str]:

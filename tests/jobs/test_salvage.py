@@ -111,3 +111,22 @@ def test_a_sample_is_not_failed_by_damage_just_after_it(run, streams, threads):
     result = run("cat", "-@", threads, "all.rlz")
     assert result.failed_with("all.rlz", "checksum")
     assert result.out.startswith(fasta(UNRELATED["g0"]))
+
+
+@pytest.mark.parametrize("form", [b"@read%d\n%b\n+\n@%b\n", b"@read%d\r\n%b\r\n+\r\n@%b\r\n", b">SRR1.%d\n%b\nA%b\n"])
+@pytest.mark.parametrize("frames", [[0], [2], [1, 2, 4], [-1]])
+def test_reads_in_plain_text_lose_only_their_damaged_frames(run, monkeypatch, form, frames):
+    monkeypatch.setattr("rlzarc.write.plain.reads.RunChooser.is_plain", lambda *_: True)
+    monkeypatch.setattr("rlzarc.write.plain.frames._FRAME_TEXT", 4000)
+    reads = [form % (number, random_bases(30, number), random_bases(29, number)) for number in range(400)]
+    Path("reads").write_bytes(text := b"".join(reads))
+    rlzarc.pack("reads", "all.rlz")
+    with rlzarc.Archive("all.rlz") as archive:
+        offsets = archive._store.parts[0].streams[constants.TEXT].offsets
+    flip("all.rlz", *(offsets[frame] + 50 for frame in frames))
+    result = run("unpack", "--salvage", "-d", "out", "all.rlz")
+    assert result.failed_with("1 in part")
+    for first, last in reversed(re.findall(r"lost the reads in bytes (\d+)-(\d+)", result.err)):
+        text = text[: int(first) - 1] + text[int(last) :]
+    assert Path("out/reads.salvaged").read_bytes() == text == b"".join(read for read in reads if read in text)
+    assert len(b"".join(reads)) - len(text) < 4300 * len(frames)
