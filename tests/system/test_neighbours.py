@@ -78,7 +78,7 @@ def test_workers_go_on_after_a_fork(python):
 
 @pytest.mark.parametrize("first", ["", "import zstandard"])
 def test_zstandard_is_left_whole(python, packed, first):
-    packed(b"".join(b">record number %d\nACGT\n" % number for number in range(300)))
+    packed(b"".join(b">record%d of many\nACGT\n" % number for number in range(300)))
     python(f"""
         {first}
         text = rlzarc.Archive("in.fa.rlz").read()

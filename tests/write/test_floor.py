@@ -66,6 +66,7 @@ def assert_alike(run, command, *arguments):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.filterwarnings("ignore:.*duplicate name")
 def test_no_shape_loses_to_xz(run, shape):
     texts = files_of(shape, 100_000)
     names = write(texts)

@@ -51,6 +51,7 @@ def test_a_first_genome_is_stored_once_however_many_follow():
     assert info["literals"] < 1.1 * LENGTH
 
 
+@pytest.mark.filterwarnings("ignore:.*duplicate name")
 def test_founders_that_nothing_copies_make_way_for_new_ones():
     paths = [path for species in range(5) for path in relatives(species, 8)]
     Path("all.fa").write_bytes(b"".join(Path(path).read_bytes() for path in paths))

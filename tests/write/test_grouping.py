@@ -152,7 +152,7 @@ def test_a_reused_part_keeps_its_warnings(client, run, mixed, monkeypatch):
     Path("notes.txt").write_text("no records")
     command = "pack", "--scheduler", client.scheduler.address, "-o", "all.rlz", *mixed, "notes.txt"
     with monkeypatch.context() as interrupted:
-        interrupted.setattr(cluster, "_join", lambda *_: signal.raise_signal(signal.SIGINT))
+        interrupted.setattr(cluster, "_join", lambda *_: signal.default_int_handler(signal.SIGINT, None))
         assert run(*command).status == 130
     assert run(*command).err.count("notes.txt: stored exactly, but") == 1
     assert not Path("all.rlz.parts").exists()

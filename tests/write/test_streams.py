@@ -83,6 +83,7 @@ def stored(archive, kind, index):
     [(contig_headers(100, 150), LINES, 0.4), (gene_headers(9000), LINES, 0.6), (described_headers(9000), LZMA, 1)],
     ids=["contigs", "genes", "descriptions"],
 )
+@pytest.mark.filterwarnings("ignore:.*duplicate name")
 def test_headers_take_less_than_with_xz(packed, run, headers, codec, share):
     text = b"".join(b">%s\nACGT\n" % header for header in headers)
     streams, plain = stored(packed(text), TEXT, 2)
@@ -91,6 +92,7 @@ def test_headers_take_less_than_with_xz(packed, run, headers, codec, share):
     assert run("cat", "in.fa.rlz").out == text
 
 
+@pytest.mark.filterwarnings("ignore:.*duplicate name")
 def test_runs_that_earlier_genomes_have_take_less_than_with_xz(packed, run):
     text = b"".join(b">g\n%s\n" % letters for letters in consensus_genomes(1500))
     (stream,), plain = stored(packed(text), RESIDUES, 2)
