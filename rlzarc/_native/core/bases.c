@@ -50,15 +50,3 @@ void rlz_bases_copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t 
 void rlz_bases_copy_reversed(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
     copy(to, target, from, source, count, true);
 }
-
-void rlz_bases_reverse_in_place(uint8_t *packed, uint64_t start, uint64_t count) {
-    while (count) {
-        unsigned step = (unsigned)RLZ_MIN((count + 1) / 2, 32), unused = 64 - 2 * step;
-        uint64_t last = start + count - step;
-        uint64_t front = rlz_bases_word(packed, start), back = rlz_bases_word(packed, last);
-        put_bases(packed, start, rlz_reverse_complement_word(back) >> unused, step);
-        put_bases(packed, last, rlz_reverse_complement_word(front) >> unused, step);
-        start += step;
-        count -= RLZ_MIN(count, 2 * step);
-    }
-}

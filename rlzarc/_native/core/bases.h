@@ -56,7 +56,6 @@ static inline unsigned rlz_count_differing(uint64_t marks) {
 /* Both copies write only the bytes that hold the target bases, and keep the other bases in them. */
 void rlz_bases_copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count);
 void rlz_bases_copy_reversed(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count);
-void rlz_bases_reverse_in_place(uint8_t *packed, uint64_t start, uint64_t count);
 
 /* Where a decoder gets bases from: `read` packs `count` of them, from `start` on, at the front of `packed`. */
 typedef struct {

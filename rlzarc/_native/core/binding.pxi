@@ -1,6 +1,5 @@
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
 
 from rlzarc.errors import DamagedArchiveError
 
@@ -16,7 +15,6 @@ cdef extern from "core/bases.h" nogil:
     void rlz_buffer_free(rlz_buffer *out)
     void rlz_keep_freed_memory()
     void rlz_keep_freed_blocks()
-    void rlz_populate(void *memory, size_t size)
 
     ctypedef struct rlz_cursor:
         pass

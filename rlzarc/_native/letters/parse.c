@@ -69,24 +69,22 @@ static inline int word_gain(const parser *state, int64_t place, uint32_t distanc
 }
 
 typedef struct {
-    int64_t length, walked;
+    int64_t length;
     int gain;
 } extension;
 
 /* The best stretch of up to `most` letters from `place`, forwards if `step` is 1 and backwards if it is -1. It is
  * found by words, and its end then by letters. */
 RLZ_ALWAYS_INLINE extension extend(const parser *state, int64_t place, uint32_t distance, int64_t most, int step) {
-    extension best = {0, 0, 0};
+    extension best = {0, 0};
     int gain = 0;
-    int64_t done = 0;
-    for (; done + 8 <= most && gain >= best.gain - DROP; done += 8) {
+    for (int64_t done = 0; done + 8 <= most && gain >= best.gain - DROP; done += 8) {
         int64_t word = step > 0 ? place + done : place - done - 8;
         if (depth_at(state, word - distance + 7 * (step > 0)) >= state->history->depth) most = done;
         if (most == done) break;
         gain += word_gain(state, word, distance);
         if (gain >= best.gain) best.gain = gain, best.length = done + 8;
     }
-    best.walked = done;
     int64_t from = RLZ_MAX(best.length - 8, 0), to = RLZ_MIN(best.length + 8, most);
     gain = best.gain - (best.length ? word_gain(state, step > 0 ? place + from : place - from - 8, distance) : 0);
     for (; from < to; from++) {

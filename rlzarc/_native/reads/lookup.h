@@ -35,7 +35,6 @@ typedef struct {
 typedef struct {
     uint64_t position;
     bool turned;
-    unsigned slot;
 } rlz_occurrence;
 
 static inline rlz_bucket *rlz_bucket_of(const rlz_lookup *table, uint64_t hash) {
@@ -86,23 +85,17 @@ static inline unsigned rlz_find_seed(const rlz_lookup *table, uint64_t hash,
     }
     for (slots &= (1u << bucket->count) - 1; slots && count < RLZ_MOST_OCCURRENCES; slots &= slots - 1) {
         unsigned slot = (unsigned)__builtin_ctz(slots), tag = bucket->tags[slot];
-        found[count++] = (rlz_occurrence){(uint64_t)(tag & 7) << 32 | bucket->positions[slot], tag >> 3 & 1, slot};
+        found[count++] = (rlz_occurrence){(uint64_t)(tag & 7) << 32 | bucket->positions[slot], tag >> 3 & 1};
     }
     return count;
-}
-
-/* Writes over one of the slots that `rlz_find_seed` gave. */
-static inline void rlz_set_seed(const rlz_lookup *table, rlz_seed seed, unsigned slot, uint64_t position) {
-    rlz_bucket *bucket = rlz_bucket_of(table, seed.hash);
-    bucket->tags[slot] = (uint16_t)(rlz_tag_check(seed.hash) << 4 | (unsigned)seed.turned << 3 | position >> 32);
-    bucket->positions[slot] = (uint32_t)position;
 }
 
 /* For a seed with fewer than RLZ_MOST_OCCURRENCES. A full bucket loses one of its own. */
 static inline void rlz_add_seed(const rlz_lookup *table, rlz_seed seed, uint64_t position) {
     rlz_bucket *bucket = rlz_bucket_of(table, seed.hash);
-    bool full = bucket->count == RLZ_BUCKET_SLOTS;
-    rlz_set_seed(table, seed, full ? (unsigned)(position % RLZ_BUCKET_SLOTS) : bucket->count++, position);
+    unsigned slot = bucket->count == RLZ_BUCKET_SLOTS ? (unsigned)(position % RLZ_BUCKET_SLOTS) : bucket->count++;
+    bucket->tags[slot] = (uint16_t)(rlz_tag_check(seed.hash) << 4 | (unsigned)seed.turned << 3 | position >> 32);
+    bucket->positions[slot] = (uint32_t)position;
 }
 
 /* Replaces the table with an empty one for `bases` bases, of at most `size_limit` bytes. */

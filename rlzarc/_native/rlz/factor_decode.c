@@ -109,7 +109,6 @@ RLZ_MULTIVERSIONED rlz_status rlz_factor_block_decode(const rlz_factor_frame *fr
     rlz_factor_block *block = *out = malloc(*size);
     if (!block) return RLZ_NO_MEMORY;
     block->span_count = span_count;
-    block->factor_count = span_count + change_count;
     memcpy(block->spans, spans, spans_size);
     block->changes = memcpy(block->spans + span_count + 1, changes, changes_size);
     return RLZ_OK;

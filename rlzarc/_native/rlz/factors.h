@@ -45,7 +45,7 @@ typedef struct {
 /* A last span holds the end of the block. Each change is an offset times 4, plus the bits to flip. */
 typedef struct {
     const uint32_t *changes;
-    uint32_t span_count, factor_count;
+    uint32_t span_count;
     rlz_block_span spans[];
 } rlz_factor_block;
 

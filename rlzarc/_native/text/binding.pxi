@@ -42,7 +42,7 @@ cdef extern from "text/residues.h" nogil:
     rlz_status rlz_residues_split(uint8_t *residues, size_t count, rlz_split_residues *out)
     ctypedef struct rlz_exceptions:
         const uint8_t *verbatim
-        uint64_t verbatim_start, verbatim_count
+        uint64_t verbatim_start
     rlz_status rlz_exceptions_open_runs(rlz_exceptions *out, const rlz_cursor *streams, uint64_t residue_count, uint64_t base_count)
     uint64_t rlz_exceptions_verbatim_before(const rlz_exceptions *frame, uint64_t residue)
     rlz_status rlz_exceptions_open(rlz_exceptions *out, const rlz_cursor *streams, rlz_cursor verbatim, uint64_t residue_count,
