@@ -46,14 +46,19 @@ def _region(fields: list[str]) -> tuple[str, int, int] | str:
 
 def bed_regions(path: str) -> list[tuple[tuple[str, int, int], bool]]:
     """Each line's name, start and end, and whether it is on the reverse strand."""
-    regions = []
+    regions, doubts = [], []
     for number, line in enumerate(list_lines(path), 1):
         fields = _fields(line)
         if not any(fields) or fields[0].startswith("#") or line.split()[0] in ("track", "browser"):
             continue
         if isinstance(region := _region(fields), str):
             raise InputError(f"{path}: line {number} is not BED: {region}")
-        regions.append((region, fields[5:6] == ["-"]))
+        strand = "".join(fields[5:6])
+        if strand not in ("+", "-", ".", "") and not doubts:  # No error, since column 6 may rightly hold other data.
+            doubts.append(f"line {number}: the strand {strand!r} is neither + nor -, so such lines are read forwards")
+        regions.append((region, strand == "-"))
     if not regions:  # No error, since a filter may rightly leave none.
-        warnings.warn(f"{path}: there are no regions in it", RlzarcWarning, stacklevel=2)
+        doubts.append("there are no regions in it")
+    for doubt in doubts:
+        warnings.warn(f"{path}: {doubt}", RlzarcWarning, stacklevel=2)
     return regions

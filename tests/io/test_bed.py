@@ -37,3 +37,12 @@ def test_a_file_without_regions_gets_a_warning(folder):
     Path("r.bed").write_text("# none\n")
     with pytest.warns(RlzarcWarning, match="no regions"):
         assert bed_regions("r.bed") == []
+
+
+@pytest.mark.parametrize("strand", ["-1", "\N{MINUS SIGN}", "minus"])
+def test_a_strand_that_is_no_sign_gets_one_warning(folder, strand):
+    strands = ["+", "-", ".", strand, strand]
+    Path("r.bed").write_text("".join(f"a\t0\t9\tgene\t0\t{each}\n" for each in strands), encoding="utf-8")
+    with pytest.warns(RlzarcWarning, match=f"r.bed: line 4: the strand '{strand}'") as said:
+        assert [is_reverse for _, is_reverse in bed_regions("r.bed")] == [False, True, False, False, False]
+    assert len(said) == 1
