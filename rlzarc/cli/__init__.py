@@ -16,8 +16,8 @@ from rlzarc.io.sources import without_secrets
 
 COMMANDS = {
     "pack": "pack files into a new archive",
-    "unpack": "restore the files",
-    "cat": "write their text to stdout",
+    "unpack": "restore an archive's files",
+    "cat": "write an archive's text to stdout",
     "faidx": "fetch regions, as samtools faidx does",
     "fqidx": "fetch reads, as samtools fqidx does",
     "dict": "write a sequence dictionary, as samtools dict does",

@@ -7,7 +7,7 @@ from rlzarc.jobs.removal import check_removable, remove_packed
 
 def main(arguments: list[str]) -> None:
     parser = common.new_parser("append", "rlzarc append ecoli.rlz new/*.fna.gz")
-    parser.add_argument("archive", metavar="ARCHIVE")
+    parser.add_argument("archive", metavar="ARCHIVE", help="an existing archive, which must be a local file")
     common.add_inputs(parser)
     parser.add_argument("-f", "--force", action="store_true", help="let --rm remove links")
     common.add_external_reference(parser)

@@ -26,6 +26,7 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--fasta", action="store_true", help="write reads as FASTA, which is faster")
     common.add_threads(parser)
     common.add_reading_memory(parser)
+    common.add_quiet(parser)
     options = common.parse(parser, arguments)
     with common.open_archive(options) as store, Output("-", [options.archive]) as output:
         members = store.select(options.samples)

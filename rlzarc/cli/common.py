@@ -81,7 +81,7 @@ def _reading_size(text: str) -> int:
 
 
 def add_reading_memory(parser: argparse.ArgumentParser) -> None:
-    meaning = "a cap on what is kept decoded, such as 500M (default: half the RAM, to 1600M)"
+    meaning = "a cap on what is kept decoded, such as 500M (default: half the RAM, up to 1600M)"
     parser.add_argument("--memory", type=_reading_size, metavar="SIZE", help=meaning)
 
 
@@ -98,8 +98,8 @@ def add_digests(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--digests", action="store_true", help="store each record's MD5 and refget digest")
 
 
-def add_force(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
+def add_force(parser: argparse.ArgumentParser, meaning: str = "overwrite existing files") -> None:
+    parser.add_argument("-f", "--force", action="store_true", help=meaning)
 
 
 def add_output(parser: argparse.ArgumentParser, meaning: str = "the file to write", *, required: bool = True) -> None:
@@ -126,7 +126,8 @@ def add_packing(parser: argparse.ArgumentParser) -> None:
 
 
 def add_memory(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--memory", type=_size, metavar="SIZE", help="a cap, such as 2G (default: half the RAM, to 8G)")
+    meaning = "a cap on memory, such as 2G (default: half the RAM, up to 8G)"
+    parser.add_argument("--memory", type=_size, metavar="SIZE", help=meaning)
 
 
 def packing(options: argparse.Namespace) -> dict[str, Any]:
@@ -141,7 +142,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--expand", action="store_true", help="take the sequence files inside each tar or zip file")
     parser.add_argument("--paired", action="store_true", help="take the files two by two, as mates")
     parser.add_argument("--to-fastq", action="store_true", help="store SAM, BAM or CRAM as FASTQ, dropping alignments")
-    parser.add_argument("--rm", action="store_true", help="remove the inputs once the archive has been read back")
+    parser.add_argument("--rm", action="store_true", help="remove the inputs once verified; a link needs -f")
 
 
 def input_paths(parser: argparse.ArgumentParser, options: argparse.Namespace) -> list[str]:

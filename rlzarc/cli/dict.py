@@ -19,7 +19,7 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("-A", "--alias", "--alternative-name", action="store_true", help="AN tags, with or without chr")
     parser.add_argument("-H", "--no-header", action="store_true", help="leave out the @HD line")
     parser.add_argument("-l", "--alt", metavar="FILE", help="AH:* for the names in this file's first column")
-    parser.add_argument("-o", "--output", default="-", metavar="FILE")
+    parser.add_argument("-o", "--output", default="-", metavar="FILE", help="write here (default: stdout)")
     parser.add_argument("-s", "--species", metavar="TEXT", help="the SP tag")
     parser.add_argument("-u", "--uri", metavar="TEXT", help="the UR tag (default: the archive's own)")
     parser.add_argument("--sample", help="only this sample")

@@ -46,9 +46,9 @@ def _parser() -> ArgumentParser:
     parser.add_argument(
         "-c", "--stdout", "--to-stdout", action="store_true", help="write to stdout, and keep the input"
     )
-    parser.add_argument("-d", "--decompress", "--uncompress", action="store_true")
-    common.add_force(parser)
-    parser.add_argument("-k", "--keep", action="store_true", help="keep the input, which else goes once verified")
+    parser.add_argument("-d", "--decompress", "--uncompress", action="store_true", help="restore each FILE.rlz")
+    common.add_force(parser, "overwrite existing files, and remove links")
+    parser.add_argument("-k", "--keep", action="store_true", help="keep the input (default: remove it once verified)")
     parser.add_argument("-l", "--list", action="store_true", help="show sizes and ratios")
     parser.add_argument("-n", "--no-name", action="store_true", help="accepted for gzip's sake")
     parser.add_argument("-r", "--recursive", action="store_true", help="go into folders")

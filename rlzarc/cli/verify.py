@@ -23,10 +23,11 @@ def check(path: str, reference: str | None, threads: int | None, memory: int | N
 def main(arguments: list[str]) -> int:
     parser = common.new_parser(
         "verify",
-        "rlzarc verify ecoli.rlz && rm *.fna.gz",
+        "rlzarc verify ecoli.rlz",
+        "rlzarc verify -q backups/*.rlz > losses.tsv",
         description="Check every byte. What damage has cost goes to stdout: a sample and a region on each line.",
     )
-    parser.add_argument("archives", nargs="+", metavar="ARCHIVE")
+    parser.add_argument("archives", nargs="+", metavar="ARCHIVE", help="a file, a URL, or - for stdin")
     common.add_external_reference(parser)
     common.add_threads(parser)
     common.add_reading_memory(parser)

@@ -22,6 +22,7 @@ def test_a_missing_newline_between_files(run, command):
     result = run(command, "x.rlz")
     assert result[:2] == (0, b">a\nAC>b\nGG\n")
     assert "a.fa lacks its last newline, so its last line is joined to the first of b.fa" in result.err
+    assert run(command, "-q", "x.rlz") == (0, result.out, "")
     assert run("cat", "x.rlz", "b", "a", "empty").err == ""
 
 
