@@ -8,7 +8,8 @@ from rlzarc._native.kernels import FlatBases, ReadColumns
 from rlzarc.read.read_block import ReadBlock
 from rlzarc.system.workers import Workers
 from rlzarc.write.reads.backbone import Backbone
-from rlzarc.write.reads.writer import DEFAULT_MEMORY, EncodedBlock, encode_read_set
+from rlzarc.write.reads.block import EncodedBlock
+from rlzarc.write.reads.writer import DEFAULT_MEMORY, encode_read_set
 
 SMALL_MEMORY = 1 << 19  # Blocks of 16 kB, in windows of 64 kB.
 

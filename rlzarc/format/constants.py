@@ -2,6 +2,7 @@
 
 VERSION = 1
 # Feature bits 0x1 and 0x200, and frame kinds 12 and 200, never get a meaning: the fixtures use them as unknown ones.
+REPEATED_BLOCKS = 0x2
 STRIPED_QUALITIES = 0x4
 NAME_TABLES = 0x10
 RUN_CODECS = 0x20
@@ -13,7 +14,8 @@ PLAIN_TEXT = 0x2000
 PLAIN_READS = 0x4000
 MIXED_MEMBERS = 0x8000
 KNOWN_FEATURES = (
-    STRIPED_QUALITIES
+    REPEATED_BLOCKS
+    | STRIPED_QUALITIES
     | NAME_TABLES
     | RUN_CODECS
     | OWN_ENDINGS

@@ -74,10 +74,11 @@ class ReadSet:
 
     def _open(self, number: int, in_bulk: bool) -> ReadBlock:
         streams = self.part.streams
+        names, original = decode_names(self._names, number, 1 + self.member.stored.has_mate)
         return ReadBlock(
-            decode_names(self._names, number, 1 + self.member.stored.has_mate),
-            partial(streams[READ_BASES].decode, number),
-            partial(streams[READ_QUALITIES].decode, number),
+            names,
+            partial(streams[READ_BASES].decode, original),
+            partial(streams[READ_QUALITIES].decode, original),
             self.part.bases.reader(in_order=in_bulk),
         )
 

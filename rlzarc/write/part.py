@@ -49,8 +49,10 @@ from rlzarc.write.plain.fasta import FastaChooser
 from rlzarc.write.plain.frames import PlainWriter
 from rlzarc.write.plain.reads import RunChooser, Sample, sample_inputs, store_plain_run
 from rlzarc.write.reads.backbone import Backbone
+from rlzarc.write.reads.block import EncodedBlock
 from rlzarc.write.reads.indexes import IndexEncoder, new_spool
-from rlzarc.write.reads.writer import EncodedBlock, encode_read_set, settings_for
+from rlzarc.write.reads.repeats import KnownBlocks, RepeatFilter
+from rlzarc.write.reads.writer import encode_read_set, settings_for
 from rlzarc.write.residues import ResidueWriter
 from rlzarc.write.settings import SMALLEST_MEMORY, Settings
 from rlzarc.write.text import TextWriter
@@ -109,6 +111,7 @@ class PartWriter:
     ) -> None:
         self.segment, self._workers, self._settings = segment, workers, settings
         self._read_reference: Backbone | None = None
+        self._known_blocks = KnownBlocks()
         self.bases = BaseWriter(segment, workers, settings)
         self.letters = LetterWriter(segment, workers, settings)
         self._residues = ResidueWriter(segment, workers, settings.level, self.letters)
@@ -164,7 +167,8 @@ class PartWriter:
                 for index in indexes
             ]
             sources, followers = [mate.source for mate in mates], [encoder.follow for encoder in encoders]
-            blocks = encode_read_set(sources, self._read_reference, level, self._workers, memory, followers)
+            repeats = RepeatFilter(self._known_blocks, first_block)
+            blocks = encode_read_set(sources, self._read_reference, level, self._workers, memory, followers, repeats)
             roles = [UNPAIRED] if len(mates) == 1 else [FIRST_MATE, SECOND_MATE]
             members = self._add_blocks(blocks, mates, roles, is_section)
             for index, encoder in zip(indexes, encoders, strict=True):

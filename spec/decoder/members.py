@@ -100,6 +100,7 @@ class Blocks:
         return b"".join(self.texts(number, mates)[own] for number in numbers)
 
     def texts(self, number: int, mates: int) -> list[bytes]:
+        number = self.original_of(number)
         if (number, mates) not in self.decoded:
             names, bases, qualities = (stream[number] for stream in self.streams)
             text_sizes, read_counts = names.counts[:mates], names.counts[2 : 2 + mates]
@@ -108,6 +109,19 @@ class Blocks:
             self.decoded[number, mates] = decode_block(*payloads, read_counts, text_sizes, self.bases, lent)
         return self.decoded[number, mates]
 
+    def original_of(self, number: int) -> int:
+        """The block itself, unless it is a repeat."""
+        frame = self.streams[0][number]
+        if frame.payload[:1] != b"\x42":
+            return number
+        require(len(frame.payload) == 5, "a repeat must have five bytes")
+        distance = int.from_bytes(frame.payload[1:], "little")
+        require(1 <= distance <= number, "an original must be an earlier block")
+        original = self.streams[0][number - distance]
+        require(original.counts == frame.counts, "a repeat must have the counts of its original")
+        require(original.payload[:1] not in (b"\x40", b"\x41", b"\x42"), "an original must stand alone")
+        return number - distance
+
     def split_loan(self, number: int) -> tuple[bytes, list[bytes]]:
         """A block's names payload without any loan, and the names that it borrows."""
         source = Cursor(self.streams[0][number].payload)
@@ -115,7 +129,7 @@ class Blocks:
             return source.rest(), []
         mates, distance = source.byte() - 0x3F, int.from_bytes(source.take(4), "little")
         require(1 <= distance <= number, "a lender must be an earlier block")
-        lender = self.streams[0][number - distance]
+        lender = self.streams[0][self.original_of(number - distance)]
         files, _ = decode_names(lender.payload, lender.counts[2 : 2 + mates], lender.counts[:mates])
         return source.rest(), [read.name for read in files[0].reads]
 

@@ -7,7 +7,7 @@ cdef extern from "reads/batch.h" nogil:
         bint fasta
         uint32_t text_size, base_count
         rlz_span last_gap
-        rlz_buffer layout, names, letters, qualities
+        rlz_buffer entries, layout, names, letters, qualities
     ctypedef struct rlz_read_batch:
         unsigned file_count
         bint interleaved

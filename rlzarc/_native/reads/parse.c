@@ -239,6 +239,13 @@ static bool is_full(const rlz_read_batch *batch, uint32_t target, uint32_t most_
            (files[0].text_size + files[1].text_size >= target && !awaits_mate);
 }
 
+/* The models suit one instrument better than two, and a joined file then has the same blocks as its pieces. */
+static bool begins_other_run(const rlz_read_batch *batch, rlz_read_input *input, line header) {
+    uint32_t reads = rlz_read_count(&batch->files[0]);
+    return rlz_origin_changes(&input->origins, header.start + 1, header.size - 1) && reads &&
+           !(batch->interleaved && reads % 2);
+}
+
 rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input *inputs[2], uint32_t target, uint32_t most_reads) {
     if (!target || target > RLZ_MAXIMUM_RECORD_TEXT / 2) return RLZ_BAD_ARGUMENT;
     for (unsigned i = 0; i < batch->file_count; i++) inputs[i]->starved = false;
@@ -253,6 +260,10 @@ rlz_status rlz_parse_reads(rlz_read_batch *batch, rlz_read_input *inputs[2], uin
         }
         /* Mates stay in one block: neither is taken while the other is still behind junk. */
         if (results[0] == BROKEN || results[1] == BROKEN) break;
+        if (results[0] == FOUND) {
+            if (begins_other_run(batch, inputs[0], found[0].header)) break;
+            inputs[0]->origins.reads++;
+        }
         for (unsigned i = 0; i < batch->file_count; i++) {
             if (results[i] == FOUND) take_record(&batch->files[i], inputs[i], &found[i]);
             RLZ_TRY(file_status(&batch->files[i]));

@@ -129,6 +129,10 @@ cdef class SeedIndex:
             self.readers -= 1
 
 
+cdef object view_of(const rlz_buffer *column):
+    return PyMemoryView_FromMemory(<char *> column.data, column.size, PyBUF_READ) if column.size else b""
+
+
 cdef class PlacedReads:
     """The reads of one block, and their places on the backbone."""
 
@@ -170,6 +174,17 @@ cdef class PlacedReads:
         with nogil:
             code = rlz_parse_reads(&self.value, pointers, target, most_reads)
         check(code)
+
+    def columns(self):
+        """All that decides the text. The views hold only until the batch is next parsed, encoded or freed."""
+        cdef rlz_read_file *file
+        found = [bytes([self.value.interleaved])]
+        for i in range(self.value.file_count):
+            file = &self.value.files[i]
+            found.append(b"%d %d %d" % (file.fasta, file.last_gap.start, file.last_gap.size))
+            found += [view_of(&file.entries), view_of(&file.layout), view_of(&file.names)]
+            found += [view_of(&file.letters), view_of(&file.qualities)]
+        return found
 
     def stash(self):
         """What was parsed, as bytes that only this process can restore."""

@@ -12,7 +12,8 @@ from typing import IO
 from rlzarc._native.kernels import ReadBatch, SeedIndex
 from rlzarc.format.read_names import Loan, has_table, with_loan
 from rlzarc.write.reads.batches import BatchReader, TextStream
-from rlzarc.write.reads.writer import EncodedBlock, Settings, encode_block
+from rlzarc.write.reads.block import EncodedBlock, encode_block
+from rlzarc.write.reads.writer import Settings
 
 _HELD_IN_MEMORY = 32 << 20
 _MOST_PENDING = 2

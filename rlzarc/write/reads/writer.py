@@ -5,30 +5,22 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
 from typing import NamedTuple
 
-from rlzarc._native.kernels import ReadBatch, SeedIndex, encode_with_barcodes
-from rlzarc.format.barcodes import with_barcodes
+from rlzarc._native.kernels import ReadBatch, SeedIndex
 from rlzarc.io.inputs import Input
 from rlzarc.system.workers import Workers
 from rlzarc.write.reads.backbone import Backbone
 from rlzarc.write.reads.batches import Follower, TextStream, read_batches
-from rlzarc.write.reads.growth import Grower, Limits, has_long_reads
+from rlzarc.write.reads.block import BEST, FAST, NORMAL, STATIC, EncodedBlock, encode_block
+from rlzarc.write.reads.growth import Grower, Limits
 from rlzarc.write.reads.lookahead import RereadRun, Run, SpilledRun
+from rlzarc.write.reads.repeats import Fingerprint, KnownBlocks, RepeatFilter, fingerprint
 from rlzarc.write.reads.spill import Spill
 
 DEFAULT_MEMORY = 4 << 30
 
 _LEAST_BLOCK_SIZE = 1 << 12
-_STATIC, _FAST, _NORMAL, _BEST = range(4)
 
-
-class EncodedBlock(NamedTuple):
-    """The three payloads of a block, and for each mate how many reads and bytes of text they hold."""
-
-    names: bytes
-    bases: bytes
-    qualities: bytes
-    read_counts: tuple[int, ...]
-    text_sizes: tuple[int, ...]
+_Coded = tuple[EncodedBlock, Fingerprint]
 
 
 class Settings(NamedTuple):
@@ -48,7 +40,7 @@ def settings_for(level: int, memory: int) -> Settings:
     best = level >= 7
     window_size = min((256 if best else 100) << 20, memory // 8)
     return Settings(
-        quality_model=_BEST if best else _NORMAL if level >= 4 else _FAST if level >= 2 else _STATIC,
+        quality_model=BEST if best else NORMAL if level >= 4 else FAST if level >= 2 else STATIC,
         grows_reference=level > 1,
         block_size=max(min((24 if best else 9) << 20, window_size // 4), _LEAST_BLOCK_SIZE),
         window_size=window_size,
@@ -63,33 +55,47 @@ def encode_read_set(
     workers: Workers,
     memory: int = DEFAULT_MEMORY,
     followers: Sequence[Follower] = (),
+    repeats: RepeatFilter | None = None,
 ) -> Iterator[EncodedBlock]:
     """Yields the blocks of one file, or of two files of mates, in order. Any bytes are accepted.
 
     The reference is extended before the first block that needs the new bases is yielded, and always on the
     calling thread. Nothing else may extend it until the last block is out.
     """
+    repeats = repeats or RepeatFilter(KnownBlocks(), 0)
+    return repeats.put_back(_encode_new(streams, reference, level, workers, memory, followers, repeats))
+
+
+def _encode_new(
+    streams: Sequence[TextStream],
+    reference: Backbone,
+    level: int,
+    workers: Workers,
+    memory: int,
+    followers: Sequence[Follower],
+    repeats: RepeatFilter,
+) -> Iterator[_Coded]:
     settings = settings_for(level, memory)
     window_batches = max(settings.window_size // settings.block_size, 1)
     reference.catch_up(workers)
     in_flight = min(workers.threads, window_batches // 2)
-    run = _open_run(streams, followers, settings.block_size, workers, in_flight)
+    run = _open_run(streams, followers, repeats, settings.block_size, workers, in_flight)
     grower = Grower(reference, run, workers, Limits(memory, window_batches, in_flight, settings.kmer_table_size))
-    pending: deque[tuple[int, Future[tuple[EncodedBlock, float]]]] = deque()
+    pending: deque[tuple[int, Future[tuple[_Coded, float]]]] = deque()
     window: list[ReadBatch] = []
 
     def submit(number: int, batch: ReadBatch, is_aligned: bool) -> None:
         batch.expect_reads_from(grower.frontier(number))
         pending.append((number, workers.submit(_place_and_encode, batch, is_aligned, reference.seeds, settings)))
 
-    def collect(left: int) -> Iterator[EncodedBlock]:
+    def collect(left: int) -> Iterator[_Coded]:
         while len(pending) > left:
             number, task = pending.popleft()
-            block, unplaced_share = task.result()
+            coded, unplaced_share = task.result()
             grower.note(number, unplaced_share)
-            yield block
+            yield coded
 
-    def examine(more_follows: bool) -> Iterator[EncodedBlock]:
+    def examine(more_follows: bool) -> Iterator[_Coded]:
         yield from collect(0)  # The reference cannot grow under a running encoder.
         is_aligned = grower.examine(window, more_follows)
         for number, batch in enumerate(window, run.taken - len(window)):
@@ -114,42 +120,25 @@ def encode_read_set(
 
 
 def _open_run(
-    streams: Sequence[TextStream], followers: Sequence[Follower], block_size: int, workers: Workers, in_flight: int
+    streams: Sequence[TextStream],
+    followers: Sequence[Follower],
+    repeats: RepeatFilter,
+    block_size: int,
+    workers: Workers,
+    in_flight: int,
 ) -> Run:
     def again() -> list[Input]:
         copies = (stream.again() for stream in streams if isinstance(stream, Input))
         return [copy for copy in copies if copy]
 
-    batches = read_batches(streams, block_size, followers=followers)
+    batches = repeats.take_out(read_batches(streams, block_size, followers=followers))
     if len(again()) == len(streams):
-        return RereadRun(batches, lambda: read_batches(again(), block_size))
+        return RereadRun(batches, lambda: repeats.pass_over(read_batches(again(), block_size)))
     return SpilledRun(batches, Spill(streams[0].name, workers, in_flight))
 
 
-def _place_and_encode(
-    batch: ReadBatch, is_aligned: bool, seeds: SeedIndex, settings: Settings
-) -> tuple[EncodedBlock, float]:
+def _place_and_encode(batch: ReadBatch, is_aligned: bool, seeds: SeedIndex, settings: Settings) -> tuple[_Coded, float]:
     """Also returns the share of the bases that found no place."""
+    mark = fingerprint(batch)
     block = encode_block(batch, batch.encode_names(), seeds, settings.quality_model, is_aligned)
-    return block, batch.unplaced / max(batch.base_count, 1)
-
-
-def _encode_bases(batch: ReadBatch, seeds: SeedIndex, is_aligned: bool) -> bytes:
-    def place_and_encode() -> bytes:
-        batch.align(seeds)
-        return batch.encode_bases(seeds)
-
-    if parts := encode_with_barcodes(batch, place_and_encode):
-        return with_barcodes(*parts)
-    return batch.encode_bases(seeds) if is_aligned else place_and_encode()
-
-
-def encode_block(
-    batch: ReadBatch, names: bytes, seeds: SeedIndex, quality_model: int, is_aligned: bool = False
-) -> EncodedBlock:
-    if quality_model == _NORMAL and has_long_reads([batch]):
-        quality_model = _FAST  # What the further context captures is peculiar to short reads.
-    bases = _encode_bases(batch, seeds, is_aligned)
-    parts = [batch.encode_qualities(mate, quality_model) for mate in range(len(batch.read_counts))]
-    prefix = len(parts[0]).to_bytes(4, "little") if len(parts) == 2 else b""
-    return EncodedBlock(names, bases, b"".join([prefix, *parts]), batch.read_counts, batch.text_sizes)
+    return (block, mark), batch.unplaced / max(batch.base_count, 1)
