@@ -46,7 +46,8 @@ def _region(fields: list[str]) -> tuple[str, int, int] | str:
 
 def bed_regions(path: str) -> list[tuple[tuple[str, int, int], bool]]:
     """Each line's name, start and end, and whether it is on the reverse strand."""
-    regions, doubts = [], []
+    regions = []
+    doubts: list[str] = []
     for number, line in enumerate(list_lines(path), 1):
         fields = _fields(line)
         if not any(fields) or fields[0].startswith("#") or line.split()[0] in ("track", "browser"):
