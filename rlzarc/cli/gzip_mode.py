@@ -61,16 +61,17 @@ def _parser() -> ArgumentParser:
 
 def _compress(path: str, options: Namespace, claims: Claims) -> None:
     from rlzarc.jobs.pack import default_output, pack
-    from rlzarc.jobs.removal import check_removable, remove_packed
+    from rlzarc.jobs.removal import check_removable, check_replaceable, remove_packed
 
     output = "-" if options.stdout else default_output([path])
     removes = output != "-" and not options.keep
     if output != "-" and path.endswith(ARCHIVE_SUFFIX) and not options.force:
         warn(f"{path}: already has the suffix {ARCHIVE_SUFFIX}; unchanged")
         return
+    claims.refuse(output)
     if removes:
         check_removable([path], output, force=options.force)
-    claims.refuse(output)
+        check_replaceable(output, [os.path.basename(output).removesuffix(ARCHIVE_SUFFIX)])
     started = time.monotonic()
     summary = pack(path, output, force=options.force, progress=not options.quiet, **common.packing(options))
     claims.add_output(output)

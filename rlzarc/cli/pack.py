@@ -42,10 +42,11 @@ def main(arguments: list[str]) -> None:
     output = options.output or default_output(paths, bool(inputs.bundles or inputs.pipes))
     refuse_same_file(output, [options.files_from] if options.files_from else [])
     if options.rm:
-        from rlzarc.jobs.removal import check_removable, remove_packed
+        from rlzarc.jobs.removal import check_removable, check_replaceable, remove_packed
 
         needed = [options.reference] if options.no_embed else []
         check_removable(inputs.files, output, force=options.force, needed=needed)
+        check_replaceable(output, [entry.name for entry in inputs.entries])
 
     started = time.monotonic()
     summary = pack(

@@ -6,21 +6,23 @@ it, and found unchanged just before. So a folder, a pipe, or a bundle of which o
 
 import os
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError
+from rlzarc.errors import ArchiveError, InputError, MissingReferenceError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.format.member import Member
 from rlzarc.io.inputs import Input
 from rlzarc.io.locks import LockRefusedError, is_at, lock, open_regular
+from rlzarc.io.names import ARCHIVE_SUFFIX
 from rlzarc.io.outputs import is_stream
 from rlzarc.io.sources import FileSource
 from rlzarc.io.syncing import sync_folder_of
 from rlzarc.read.checks import container_faults
 from rlzarc.read.external import may_serve
-from rlzarc.read.opening import read_store
+from rlzarc.read.opening import open_store, read_store
 from rlzarc.read.origins import references_of
 from rlzarc.read.part import Part
 from rlzarc.read.store import Store, warn
@@ -100,6 +102,28 @@ def check_removable(
             raise InputError(f"{path}: has other hard links; keep it, or use -f to remove this one")
 
 
+def check_replaceable(archive: str, names: Collection[str]) -> None:
+    """Refuses to let a run that removes its inputs, which have these `names`, replace an archive of other files.
+
+    Their originals may have gone the same way, and `-f` may have been given only for a link.
+    """
+    if os.path.islink(archive) or not os.path.isfile(archive):
+        return
+    try:
+        with open_store(archive, quiet=True) as store:
+            held = [member.name for member in store.members]
+    except (ArchiveError, PermissionError):
+        return
+    if len(held) == 1 and os.path.basename(archive).removesuffix(ARCHIVE_SUFFIX) in names:
+        return  # As with gzip, the name of the archive says what it holds.
+    if others := Counter(held) - Counter(names):
+        more = f" and {others.total() - 1:,} more" * (others.total() > 1)
+        raise InputError(
+            f"{archive}: already exists, and may have the only copy of {next(iter(others))}{more}; "
+            "add to it with `rlzarc append`, or remove it first"
+        )
+
+
 def _opened(path: str) -> IO[bytes]:
     return open(path, "rb", opener=open_regular)
 
@@ -124,7 +148,7 @@ def remove_packed(
             lock(stream.fileno(), archive, wait=True)
         with _store_in(stream, archive, reference, memory) as store:
             for fault in container_faults(store):
-                raise DamagedArchiveError(fault)
+                raise store.damage(f"{fault}, so nothing was removed")
             stored = texts(store, _as_stored(store, members), threads)
             originals = [_compare(path, text, archive) for path, (_, text) in zip(paths, stored, strict=True)]
             needed = _needed_among(originals, store)

@@ -198,3 +198,44 @@ def test_without_locks_there_is_a_warning_or_an_error(run, genomes, monkeypatch)
     assert run("append", "s1.fa.rlz", "s2.fa").failed_with("s1.fa.rlz", "cannot be locked")
     assert "kept, because it cannot be locked" in run("-d", "s1.fa.rlz").err
     assert Path("s1.fa").read_bytes() == run("cat", "s1.fa.rlz").out == fasta(genomes["s1"])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "words"),
+    [
+        ("rlzarc pack --rm -o x.fa.rlz s1.fa s2.fa", "pack -f --rm x.fa", "s1.fa and 1 more"),
+        ("rlzarc pack --rm -o a.rlz s1.fa", "pack -f --rm -o a.rlz x.fa", "s1.fa;"),
+        ("rlzarc pack --rm -o a.rlz s1.fa", "pack --rm -o a.rlz x.fa", "rlzarc append"),
+        ("mkdir d; mv s1.fa d; rlzarc pack -r --rm d; cp x.fa d", "pack -rf --rm d", "s1.fa;"),
+        ("rlzarc -k x.fa; rlzarc append --rm x.fa.rlz s1.fa", "-f x.fa", "s1.fa;"),
+        ("rlzarc -c x.fa x.fa > x.fa.rlz", "-f x.fa", "x.fa;"),
+    ],
+)
+def test_a_run_that_removes_replaces_no_archive_of_other_files(shell, run, text, first, second, words):
+    assert shell(first).status == 0
+    before = {path: path.read_bytes() for path in Path().rglob("*.*")}
+    assert run(*second.split()).failed_with("the only copy", words)
+    assert {path: path.read_bytes() for path in Path().rglob("*.*")} == before
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("rlzarc pack -o x.fa.rlz x.fa s1.fa", "pack -f --rm -o x.fa.rlz s1.fa s2.fa x.fa"),
+        ("rlzarc < s1.fa > x.fa.rlz", "-f x.fa"),
+        ("touch x.fa.rlz", "pack -f --rm x.fa"),
+        ("ln -s all.rlz x.fa.rlz", "-f x.fa"),
+        ("cp all.rlz x.fa.rlz", "pack -f x.fa"),
+    ],
+)
+def test_force_overwrites_what_is_stored_anew_or_plainly_given_up(shell, run, text, first, second):
+    assert shell(first).status == run(*second.split()).status == 0
+    assert run("cat", "x.fa.rlz", "x").out == text
+
+
+def test_nothing_goes_if_the_archive_is_damaged_elsewhere(run, text):
+    damaged = bytearray(Path("all.rlz").read_bytes())
+    damaged[100] ^= 1
+    Path("joined.rlz").write_bytes(damaged + Path("all.rlz").read_bytes())
+    assert run("append", "--rm", "joined.rlz", "x.fa").failed_with("joined.rlz: damaged", "nothing was removed")
+    assert Path("x.fa").read_bytes() == text
