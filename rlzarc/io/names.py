@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from itertools import chain, count
 
 ARCHIVE_SUFFIX = ".rlz"
+_LONGEST_FILE_NAME, _ROOM_FOR_A_NUMBER = 255, 12  # In bytes.
 _COMPRESSION_SUFFIXES = {".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz", ".zst", ".zstd"}
 _COMPRESSED_TAR_SUFFIXES = {".tgz", ".tbz", ".tbz2", ".txz", ".tzst"}
 _SEQUENCE_SUFFIXES = {
@@ -84,6 +85,22 @@ def numbered(names: list[str]) -> list[str]:
             unique = _with_number(name, numbers[name] + 1)
         given[unique] = None
     return list(given)
+
+
+def file_names(names: Sequence[str], suffix: str = "") -> list[str]:
+    """What members are called in a folder: all distinct, and short enough for a file system even with `suffix`."""
+    room = _LONGEST_FILE_NAME - len(suffix)
+    return numbered([_shortened(name, room) for name in numbered(list(names))])
+
+
+def _shortened(name: str, room: int) -> str:
+    """The middle goes, since the folders in front and the suffix both tell files apart."""
+    if len(os.fsencode(name)) <= room:
+        return name
+    kept = room // 2
+    while len(os.fsencode(short := f"{name[:kept]}...{name[-kept:]}")) > room - _ROOM_FOR_A_NUMBER:
+        kept -= 1
+    return short
 
 
 def free_name(name: str, taken: Collection[str]) -> str:

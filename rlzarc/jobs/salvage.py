@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.member import Member
-from rlzarc.io.names import numbered
-from rlzarc.jobs.unpack import Restorer
+from rlzarc.io.names import file_names, numbered
+from rlzarc.jobs.unpack import Restorer, restored_names
 from rlzarc.read.damage import reachable_members, survey
 from rlzarc.read.store import Store
 from rlzarc.read.text import TextDecoder
@@ -20,9 +20,10 @@ def salvage(
 ) -> dict[str, list[str]]:
     """Returns what is lost, by sample. Only a member that is exact gets its own name; the rest get a suffix."""
     losses = {}
-    names = numbered([member.name for member in members])
+    names = restored_names(members)
+    remnants = [name + PARTIAL_SUFFIX for name in file_names(names, PARTIAL_SUFFIX)]
     # Numbered together, since a member may itself be named like a remnant.
-    paths = [os.path.join(folder, name) for name in numbered([*names, *(name + PARTIAL_SUFFIX for name in names)])]
+    paths = [os.path.join(folder, name) for name in numbered([*names, *remnants])]
     restorer = Restorer(store, reachable_members(store), force)
     restorer.reserve(folder, paths)
     with Workers(threads) as workers:

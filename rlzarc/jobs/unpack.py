@@ -9,11 +9,11 @@ from rlzarc.errors import InputError
 from rlzarc.format.constants import FIRST_MATE, SECOND_MATE
 from rlzarc.format.member import Member
 from rlzarc.io.access import Access
-from rlzarc.io.names import numbered
+from rlzarc.io.names import file_names
 from rlzarc.io.new_file import refuse_existing
 from rlzarc.io.outputs import Claims, Output
 from rlzarc.read.origins import files_behind
-from rlzarc.read.store import Store
+from rlzarc.read.store import Store, warn
 from rlzarc.read.text import TextDecoder
 from rlzarc.system.progress import Progress
 from rlzarc.system.workers import Workers
@@ -61,6 +61,15 @@ class Restorer:
         self._claims.add_output(path)
 
 
+def restored_names(members: Sequence[Member], suffix: str = "") -> list[str]:
+    """Their own, unless joined archives share one or it is too long for a file."""
+    names = file_names([member.name for member in members], suffix)
+    for member, name in zip(members, names, strict=True):
+        if name != member.name:
+            warn(f"{member.name}: cannot have its own name, so it is restored as {name}")
+    return names
+
+
 def unpack(
     store: Store,
     members: Sequence[Member],
@@ -78,7 +87,9 @@ def unpack(
         raise InputError("plain gzip cannot be indexed; use --bgzf")
     suffix = ".gz" if compression else ""
     index_suffixes = [f"{suffix}.fai", *([".gz.gzi"] if compression else [])] if index else []
-    paths = [os.path.join(folder, name) for name in numbered([member.name for member in members])]
+    members = list({member.stored.number: member for member in members}.values())
+    names = restored_names(members, max([suffix, *index_suffixes], key=len))
+    paths = [os.path.join(folder, name) for name in names]
     restorer = Restorer(store, _all_members(store), force)
     restorer.reserve(folder, (path + each for path in paths for each in [suffix, *index_suffixes]))
     unwritten = iter(paths)

@@ -66,3 +66,24 @@ def test_text_that_samtools_cannot_index_is_refused(run, packed):
 def test_compressed_output_is_gzip(run, mates, flag):
     run("unpack", flag, "run.rlz")
     assert gzip.decompress(Path("R2.fq.gz").read_bytes()) == b"".join(mates[1])
+
+
+@pytest.mark.parametrize("letter", ["d", "é"])
+@pytest.mark.parametrize("flags", [[], ["--salvage"], ["--bgzf", "--index"]])
+def test_names_too_long_for_a_file_are_shortened(run, letter, flags):
+    side = letter * (200 // len(letter.encode()))
+    texts = {f"in/{side}{word}/{side}/x.fa": f">{word}\nACGT\n" for word in "ab"} | {f"in/{'y' * 252}.fa": ">y\nAC\n"}
+    for path, text in texts.items():
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        Path(path).write_text(text)
+    assert run("pack", "-r", "--rm", "in").status == 0
+    result = run("unpack", "-d", "out", *flags, "in.rlz")
+    assert (result.status, "is restored as" in result.err) == (0, True)
+    restored = [path.read_bytes() for path in Path("out").glob("*.fa")]
+    restored += [gzip.decompress(path.read_bytes()) for path in Path("out").glob("*.fa.gz")]
+    assert sorted(restored) == [text.encode() for text in texts.values()]
+
+
+def test_a_sample_that_is_named_twice_is_restored_once(run, genomes):
+    assert run("unpack", "-d", "out", "all.rlz", "s1", "s1.fa") == (0, b"", "")
+    assert os.listdir("out") == ["s1.fa"]
