@@ -39,7 +39,7 @@ class _Label(NamedTuple):
     def of(cls, name: str) -> "_Label":
         stem = sample_name(name)
         for found in reversed(list(_LABEL.finditer(stem))):
-            return cls(found[0].lower(), (stem[: found.start()], stem[found.end() :]))
+            return cls(found[0].lower(), (stem[: found.start()], name[found.end() :]))
         return cls("", (name,))
 
     @property
@@ -124,10 +124,11 @@ class RunFinder:
             other = self._head(number)
             return other is not None and are_mates(head, other)
 
-        found = [
-            first,
-            *(one for one in self._siblings[first] if one > first and one not in self._taken and agrees(one)),
-        ]
+        def family(number: int) -> list[int]:
+            later = (one for one in self._siblings[number] if one > number and one not in self._taken)
+            return [number, *filter(agrees, later)]
+
+        found = family(first)
         has_siblings = len(found) > 1
         for number in self._following(first) if with_neighbours else ():
             if number not in found:
@@ -135,7 +136,9 @@ class RunFinder:
                 is_of_another = has_siblings and len(self._siblings[number]) > 1
                 if len(found) == _MOST_FILES or is_of_another or not agrees(number):
                     break
-                found.append(number)
+                if len(found) + len(kin := family(number)) > _MOST_FILES:
+                    break
+                found += kin
         return found
 
     def _cast(self, files: list[int]) -> Run:
@@ -154,7 +157,12 @@ class RunFinder:
         if len(reads) > 2:  # The barcodes of single-cell ATAC are R2, between the mates R1 and R3.
             limit = min(_LONGEST_BARCODE, sorted(lengths[number] for number in reads)[-2] - 1)
             reads = [number for number in reads if lengths[number] > limit]
-        mates, indexes = (reads or files)[:2], [number for number in files if reads and number not in reads]
+        # Siblings are each other's mates, though a merged or trimmed copy beside them names the same reads.
+        families = ([number for number in reads if number in self._siblings[one]] for one in reads)
+        kin = next((family for family in families if len(family) > 1), reads)
+        if files[0] in reads and files[0] not in kin:
+            return self._cast([number for number in files if number not in self._siblings[kin[0]]])
+        mates, indexes = (kin or files)[:2], [number for number in files if reads and number not in reads]
         for numbers in [self._labels[mate].number for mate in mates], [read_number(heads[mate]) for mate in mates]:
             if 0 not in numbers and numbers[0] != numbers[-1]:
                 return Run(mates if numbers[0] < numbers[1] else mates[::-1], indexes)

@@ -146,3 +146,11 @@ def test_salvage_tells_the_files_of_a_run_apart_without_their_list(run, small_fr
     Path("run.rlz").write_bytes(damaged)
     assert run("unpack", "--salvage", "-d", "out", "run.rlz").status == 1
     assert sorted(path.read_bytes() for path in Path("out").iterdir()) == sorted(TEXTS)
+
+
+@pytest.mark.parametrize("others", ["merged.fq", "a.fq b.fq", "a.fq b.fq c.fq", "x_R1.fa x_R2.fa", "x_R1_val_1.fq"])
+def test_other_files_of_the_same_reads_do_not_part_the_mates(others):
+    for order in permutations([*others.split(), "x_R1.fq", "x_R2.fq"]):
+        found = runs({name: head(100, salt=name) for name in order})
+        assert (["x_R1.fq", "x_R2.fq"], []) in found
+        assert sorted(name for mates, _ in found for name in mates) == sorted(order)
