@@ -61,7 +61,8 @@ def rebase(
             bridge = _build_bridge(store.parts, new, workers, settings)
             if not bridge:
                 digests = any(map(has_digests, store.parts))
-                packer = Packer(target.write, workers, Options(settings, new_path, embed=False, digests=digests))
+                options = Options(settings, new_path, embed=False, digests=digests)
+                packer = Packer(target.write, workers, options, external=new)
                 add_members(packer, store, store.members, workers, Progress(False, None))
                 packer.finish()
                 return Summary(packer.members, packer.size)

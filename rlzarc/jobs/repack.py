@@ -1,5 +1,6 @@
 """Packing the members of an archive again."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
@@ -52,6 +53,8 @@ def repack(
         external = next((part.bases for part in store.parts if part.bases.needed()), None)
         digests = digests or any(map(has_digests, store.parts))
         path = external.reference().path if external else None
+        if path and not os.path.isfile(path):
+            raise InputError(f"{path}: repack reads the reference twice, so it must be a file")
         options = Options(settings, path, embed, digests=digests, is_inherited=True)
         with (
             open_archive_output(output, force, files_behind(store)) as target,

@@ -14,7 +14,7 @@ from rlzarc.io.inputs import Input, Readable
 from rlzarc.io.pipes import open_pipes
 from rlzarc.io.tar import is_tar
 from rlzarc.read.digests import has_digests
-from rlzarc.read.external import new_reference, reference_bases
+from rlzarc.read.external import ExternalReference, new_reference, reference_bases
 from rlzarc.read.part import Part
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
@@ -96,14 +96,17 @@ class Packer:
         *,
         earlier: Part | None = None,
         pending: bool = False,
+        external: ExternalReference | None = None,
     ) -> None:
+        """`external` is the options' reference, if that has been read already."""
         self._write, self._workers, self._options = write, workers, options
         if earlier and has_digests(earlier):
             self._options = options._replace(digests=True)
         self.members: list[Member] = []
         self._finished_size = 0
-        path = None if options.embed else options.reference
-        self._external = new_reference(path, workers.threads, is_inherited=options.is_inherited) if path else None
+        if options.reference and not options.embed and not external:
+            external = new_reference(options.reference, workers.threads, is_inherited=options.is_inherited)
+        self._external = external
         if earlier and not is_worth_continuing(earlier, options.settings):
             earlier = None
         self.part = self._begin_part(earlier, pending)

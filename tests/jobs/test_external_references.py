@@ -137,3 +137,9 @@ def test_rebase_keeps_the_strands_apart_at_the_start_of_the_reference(run):
     rlzarc.pack("a.fa", "before.rlz", reference="old.fa", embed=False)
     assert run("rebase", "-o", "after.rlz", "--reference", "new.fa", "before.rlz").status == 0
     assert run("cat", "after.rlz").out == hairpin
+
+
+def test_a_reference_from_a_pipe_is_read_once_or_refused(shell, travelling):
+    line = "rlzarc rebase -q -o new.rlz --reference <(cat s3.fa) out/s2.rlz; rlzarc cat --reference s3.fa new.rlz"
+    assert shell(line) == (0, travelling, "")
+    assert shell("rlzarc repack -o again.rlz --reference <(cat s1.fa) out/s2.rlz").failed_with("must be a file")
