@@ -17,6 +17,18 @@ class Cost(NamedTuple):
     megabytes: float
 
 
+class Outcome(NamedTuple):
+    """Of one tool on one data set."""
+
+    tool: str
+    size: int
+    pack: Cost
+    unpack: Cost
+    sample_seconds: float | None
+    fetch_seconds: float | None
+    is_exact: bool
+
+
 def measure(*words: object, output: Path | None = None, folder: Path | None = None) -> Cost:
     """Wall time and peak memory. GNU time takes the memory, as a child of this process would start with all of ours."""
     with tempfile.NamedTemporaryFile("r") as report, open(output or os.devnull, "wb") as sink:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from measuring import THREADS
 
+Command = Sequence[object]
+
 
 class DataSet(NamedTuple):
     files: list[Path]
@@ -26,62 +28,72 @@ class DataSet(NamedTuple):
         reference = next((path for path in paths if reads and path not in reads), None)
         return cls(reads or paths, reference, work / "joined", bool(reads))
 
+    @property
+    def size(self) -> int:
+        return self.joined.stat().st_size
+
 
 class Job(NamedTuple):
     archive: Path
-    pack: Sequence[object]
-    unpack: Sequence[object]
+    pack: Command
+    unpack: Command
     packs_to_stdout: bool = False
     restored: Sequence[Path] = ()  # The files that unpacking writes, if not stdout.
+    last_sample: Command = ()
 
 
 class Tool(NamedTuple):
     name: str
     program: str
-    plan: Callable[[DataSet, Path], Job]
+    plan: Callable[[DataSet, Path], list[Job]]  # Several, if it cannot take all the files at once.
 
 
-def _rlzarc(level: int, threads: int, data: DataSet, work: Path) -> Job:
+def _rlzarc(level: int, threads: int, data: DataSet, work: Path) -> list[Job]:
     archive, flags = work / "archive.rlz", ["--reference", data.reference] if data.reference else []
     pack = ["rlzarc", "pack", f"-{level}", "-@", threads, "-o", archive, *flags, *data.files]
-    return Job(archive, pack, ["rlzarc", "cat", "-@", threads, archive])
+    unpack = ["rlzarc", "cat", "-@", threads, archive]
+    has_samples = len(data.files) > 1 and not data.is_reads
+    return [Job(archive, pack, unpack, last_sample=[*unpack, data.files[-1].name] if has_samples else ())]
 
 
-def _stream(packing: str, unpacking: str, data: DataSet, work: Path) -> Job:
+def _stream(packing: str, unpacking: str, data: DataSet, work: Path) -> list[Job]:
     archive = work / "archive.gz"
-    return Job(
-        archive, [*packing.split(), "-c", data.joined], [*unpacking.split(), "-dc", archive], packs_to_stdout=True
-    )
+    pack, unpack = [*packing.split(), "-c", data.joined], [*unpacking.split(), "-dc", archive]
+    return [Job(archive, pack, unpack, packs_to_stdout=True)]
 
 
-def _mbgc(mode: int, data: DataSet, work: Path) -> Job:
+def _mbgc(flags: str, data: DataSet, work: Path) -> list[Job]:
     archive, listing = work / "archive", work / "list"
     listing.write_text("".join(f"{path}\n" for path in data.files))
     inputs = [listing] if len(data.files) > 1 else ["-i", data.files[0]]
-    return Job(
-        archive, ["mbgc", "c", "-t", THREADS, "-m", mode, *inputs, archive], ["mbgc", "d", "-t", THREADS, archive, "-"]
-    )
+    pack = ["mbgc", "c", "-t", THREADS, *flags.split(), *inputs, archive]
+    return [Job(archive, pack, ["mbgc", "d", "-t", THREADS, archive, "-"])]
 
 
-def _agc(data: DataSet, work: Path) -> Job:
+def _agc(flags: str, data: DataSet, work: Path) -> list[Job]:
     archive = work / "archive"
-    pack = ["agc", "create", "-a", "-t", THREADS, "-o", archive, *data.files]
-    return Job(archive, pack, ["agc", "getcol", "-t", THREADS, archive])
+    pack = ["agc", "create", *flags.split(), "-t", THREADS, "-o", archive, *data.files]
+    last = ["agc", "getset", "-t", THREADS, archive, data.files[-1].stem]
+    return [Job(archive, pack, ["agc", "getcol", "-t", THREADS, archive], last_sample=last)]
 
 
-def _naf(data: DataSet, work: Path) -> Job:
+def _naf(data: DataSet, work: Path) -> list[Job]:
     archive = work / "archive"
-    return Job(
-        archive, ["ennaf", "-19", "--long", 31, "--temp-dir", work, "-o", archive, data.joined], ["unnaf", archive]
-    )
+    pack = ["ennaf", "-19", "--long", 31, "--temp-dir", work, "-o", archive, data.joined]
+    return [Job(archive, pack, ["unnaf", archive])]
 
 
-def _spring(data: DataSet, work: Path) -> Job:
-    archive, restored = work / "archive", [work / f"mate{number}" for number in range(len(data.files))]
-    with data.files[0].open("rb") as stream:
-        is_long = any(len(line) > 500 for line in stream.readlines(1 << 20))
-    pack = ["spring", "-c", "-t", THREADS, *["-l"] * is_long, "-i", *data.files, "-o", archive]
-    return Job(archive, pack, ["spring", "-d", "-t", THREADS, "-i", archive, "-o", *restored], restored=restored)
+def _spring(data: DataSet, work: Path) -> list[Job]:
+    jobs = []
+    for first in range(0, len(data.files), 2):
+        archive, mates = work / f"archive{first}", data.files[first : first + 2]
+        restored = [work / mate.name for mate in mates]
+        with mates[0].open("rb") as stream:
+            is_long = any(len(line) > 500 for line in stream.readlines(1 << 20))
+        pack = ["spring", "-c", "-t", THREADS, *["-l"] * is_long, "-i", *mates, "-o", archive]
+        unpack = ["spring", "-d", "-t", THREADS, "-i", archive, "-o", *restored]
+        jobs.append(Job(archive, pack, unpack, restored=restored))
+    return jobs
 
 
 def tools_for(data: DataSet) -> list[Tool]:
@@ -97,9 +109,11 @@ def tools_for(data: DataSet) -> list[Tool]:
     ]
     if data.is_reads:
         return [*general, Tool("SPRING", "spring", _spring)]
+    # AGC takes a file for each sample.
+    agc = [Tool("AGC", "agc", partial(_agc, "")), Tool("AGC -a", "agc", partial(_agc, "-a"))]
     return [
         *general,
-        Tool("MBGC", "mbgc", partial(_mbgc, 1)),
-        Tool("MBGC -m3", "mbgc", partial(_mbgc, 3)),
-        Tool("AGC", "agc", _agc),
+        Tool("MBGC", "mbgc", partial(_mbgc, "-m 1")),
+        Tool("MBGC -m3", "mbgc", partial(_mbgc, "-m 3")),
+        *(agc if len(data.files) > 1 else []),
     ]
