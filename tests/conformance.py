@@ -36,6 +36,9 @@ FEATURES = ROOT / "fixtures" / "features"
 FEATURES_INVALID = sorted(FEATURES.glob("*/invalid-*.rlz"))
 FEATURES_VALID = [path for path in sorted(FEATURES.glob("*/*.rlz")) if path not in FEATURES_INVALID]
 
+ARCHIVES = sorted([*FIXTURES.rglob("*.rlz"), *FEATURES.rglob("*.rlz")])
+REFERENCES = sorted([*FIXTURES.rglob("*.fa"), *FEATURES.rglob("*.fa")])
+
 
 def fixture(name):
     (path,) = FIXTURES.glob(f"*/???-{name}.rlz")

@@ -1,5 +1,7 @@
 """Bundles and tables."""
 
+import struct
+
 import zstandard
 
 from spec.decoder.conventions import Cursor, RefusedError, require
@@ -9,11 +11,11 @@ ZSTANDARD_MAGIC = bytes.fromhex("28 b5 2f fd")
 
 
 def read_bundle(payload: bytes, count: int, most: int = 2**27) -> list[bytes]:
-    source, streams, room = Cursor(payload), [], min(most, 2**27)
+    source, streams, total = Cursor(payload), [], 0
     for _ in range(count):
         size, stored = source.varint(), source.varint()
-        room -= size
-        require(room >= 0, "the streams of a bundle must keep to their limit")
+        total += size
+        require(total <= 2**27 and total <= most, "the streams of a bundle must keep to their limit")
         require(stored <= size, "a stream must not be stored in more than its size")
         streams.append(source.take(stored) if stored == size else decompress(source.take(stored), size))
     require(not source.left(), "a bundle must fill its payload")
@@ -21,7 +23,8 @@ def read_bundle(payload: bytes, count: int, most: int = 2**27) -> list[bytes]:
 
 
 def decompress(frame: bytes, size: int) -> bytes:
-    if frame and frame[0] in CODECS:
+    require(frame, "a compressed stream must not be empty")
+    if frame[0] in CODECS:
         return decode_stream(frame[0], frame[1:], size)
     try:
         require(frame.startswith(ZSTANDARD_MAGIC), "a compressed stream must be a Zstandard frame")
@@ -34,4 +37,7 @@ def decompress(frame: bytes, size: int) -> bytes:
 def read_table(stream: bytes) -> list[int]:
     count, odd = divmod(len(stream), 8)
     require(not odd, "the size of a table must be a multiple of 8")
-    return [sum(stream[plane * count + index] << 8 * plane for plane in range(8)) for index in range(count)]
+    numbers = bytearray(len(stream))
+    for plane in range(8):
+        numbers[plane::8] = stream[plane * count : (plane + 1) * count]
+    return list(struct.unpack(f"<{count}Q", numbers))

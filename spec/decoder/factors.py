@@ -37,7 +37,6 @@ def decode_factors(frame: Frame, pool: Cursor, bases: Bases) -> None:
     require(totals == [*frame.counts, source.left()], "the blocks must add up to their frame")
     for base_count, literal_count, size in blocks:
         require(base_count, "a block must have a base")
-        require(literal_count <= pool.left(), "the pool must hold the literals of a block")
         decoder, literals = RansDecoder(source.take(size)), Cursor(pool.take(literal_count))
         decode_block(decoder, models, literals, bases, len(bases.codes) + base_count)
         require(not literals.left(), "a block must use exactly its literals")

@@ -20,7 +20,8 @@ def check_identity(frames: list[Frame], residues: bytes) -> None:
         require(all(sizes) and sum(sizes) == frame.counts[0] <= len(residues), "the stretches must fit the residues")
         literals, start = b"", 0
         for size, count in zip(sizes, counts, strict=True):
+            require(count in (0, size) or size <= 2**24, "a mixed stretch must keep to its limit")
             own = bytes(BASES[letter] for letter in residues[start : start + size] if letter in BASES)
-            require(len(own) == count and (count in (0, size) or size <= 2**24), "a stretch must be as it is described")
+            require(len(own) == count, "a stretch must be as it is described")
             literals, start = literals + own, start + size
         require(hashlib.sha256(pack_bases(literals)).digest() == digest, "an identity must have the right digest")

@@ -37,7 +37,7 @@ def decode_residues(frame: Frame, bases: bytes, part_letters: bytes) -> bytes:
         done = start
     residues += letters[done:]
     require(not spare.left(), "the verbatim residues must be used up")
-    require(all(33 <= residue <= 126 for residue in residues), "residues must be from 33 to 126")
+    require(all(33 <= residue <= 126 for residue in set(residues)), "residues must be from 33 to 126")
     return bytes(residues)
 
 

@@ -1,5 +1,6 @@
 """Text frames."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from spec.decoder.bundles import read_bundle
@@ -25,17 +26,16 @@ def decode_text(frame: Frame, residues: Cursor) -> Text:
         return Text(plain.content, [(header.split() or [b""])[0] for header in plain.headers], plain.starts)
     operations, lengths, headers, raw = map(Cursor, read_bundle(frame.payload, 4))
     own_residues = Cursor(residues.take(residue_count))
-    text, names, starts, operation_count = bytearray(), [], [], 0
-    while operations.left():
-        operation, operation_count = operations.byte(), operation_count + 1
+    (kinds, layouts), text, names, starts = read_operations(operations), bytearray(), [], []
+    require(len(kinds) <= 2**22, "the operations of a frame must keep to their limit")
+    for operation in kinds:
         require(operation <= LINES, "an operation must be from 0 to 3")
-        require(operation_count <= 2**22, "the operations of a frame must keep to their limit")
         if operation == RAW:
             length = lengths.varint()
             require(length, "a stretch of raw bytes must not be empty")
             text += raw.take(length)
         elif operation == LINES:
-            width, separator, length = operations.varint(), operations.take(operations.varint()), lengths.varint()
+            (width, separator), length = next(layouts), lengths.varint()
             require(max(width, 1) <= length < 2**32, "lines must have at least their width in residues")
             letters, width = own_residues.take(length), width or length
             for start in range(0, length, width):
@@ -48,6 +48,15 @@ def decode_text(frame: Frame, residues: Cursor) -> Text:
     require(not any(stream.left() for stream in (lengths, headers, raw)), "the streams of a text must be used up")
     require((len(text), len(names), own_residues.left()) == (size, record_count, 0), "a text must match its counts")
     return Text(bytes(text), names, starts)
+
+
+def read_operations(source: Cursor) -> tuple[bytes, Iterator[tuple[int, bytes]]]:
+    """The first byte of each, and the width and separator of each that writes lines."""
+    kinds, layouts = bytearray(), []
+    while (found := source.data.find(LINES, source.position)) >= 0:
+        kinds += source.take(found + 1 - source.position)
+        layouts.append((source.varint(), source.take(source.varint())))
+    return bytes(kinds + source.rest()), iter(layouts)
 
 
 def next_header(headers: Cursor) -> bytes:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from conformance import FEATURES_INVALID, FEATURES_VALID, FIXTURES, INVALID, ROOT, VALID, ZERO_TAIL, fixture
+from conformance import FEATURES_INVALID, FEATURES_VALID, FIXTURES, INVALID, REFERENCES, ROOT, VALID, ZERO_TAIL, fixture
 from spec.decoder.archive import decode
 from spec.decoder.conventions import RefusedError
 
@@ -17,6 +17,7 @@ def label(path):
 
 
 REFERENCE = FIXTURES / "written" / "reference.fa"
+REFERENCE_TEXTS = [path.read_bytes() for path in REFERENCES]
 every_valid = pytest.mark.parametrize("path", VALID + FEATURES_VALID, ids=label)
 
 
@@ -27,7 +28,7 @@ def test_no_fixture_is_passed_over():
 
 @every_valid
 def test_both_decoders_give_the_text(run, path):
-    members, expected = decode(path.read_bytes(), [REFERENCE.read_bytes()]), path.with_suffix(".txt").read_bytes()
+    members, expected = decode(path.read_bytes(), REFERENCE_TEXTS), path.with_suffix(".txt").read_bytes()
     assert b"".join(member.text for member in members) == expected
     assert run("cat", path)[:2] == (0, expected)
     rows = [b"%s\t%d\t%d\t%s\n" % (member.sample, member.records, member.size, member.name) for member in members]
@@ -43,8 +44,9 @@ def test_each_can_be_appended_to(run, path):
     added = b">new\nGATTACA" + b"".join(re.findall(b"[ACGT]+", expected))[:300] + b"\n"
     Path("new.fa").write_bytes(added)
     Path("grown.rlz").write_bytes(path.read_bytes())
-    assert run("append", "--reference", REFERENCE, "grown.rlz", "new.fa").status == 0
-    assert run("cat", "--reference", REFERENCE, "grown.rlz")[:2] == (0, expected + added)
+    reference = path.with_suffix(".fa") if path.with_suffix(".fa").exists() else REFERENCE
+    assert run("append", "--reference", reference, "grown.rlz", "new.fa").status == 0
+    assert run("cat", "--reference", reference, "grown.rlz")[:2] == (0, expected + added)
 
 
 @pytest.mark.parametrize("case", INVALID, ids=str)
@@ -57,8 +59,10 @@ def test_both_decoders_refuse(run, case):
 @pytest.mark.parametrize("path", FEATURES_INVALID, ids=label)
 def test_both_decoders_refuse_a_broken_feature(run, path):
     with pytest.raises(RefusedError):
-        decode(path.read_bytes())
-    assert run("verify", path).failed_with("damaged archive")
+        decode(path.read_bytes(), REFERENCE_TEXTS)
+    assert run("verify", path).failed_with(
+        "needs the reference" if path.with_suffix(".fa").exists() else "damaged archive"
+    )
 
 
 def test_trailing_zeros_are_an_unfinished_append(run):

@@ -70,5 +70,5 @@ class AdaptiveDecoder:
     def number(self, salt: int) -> int:
         if self.bit("zero", salt):
             return 0
-        width = min(self.symbol(6, "width", salt), 62)
+        width = self.symbol(6, "width", salt)  # No number may be so large that it matters that 63 stands for 62.
         return (1 << width) + self.digits(width, salt, "number", salt)

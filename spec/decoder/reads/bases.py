@@ -132,7 +132,7 @@ def anchor(
     if kind == ABSOLUTE and state.scatter:
         site = state.scatter.anchor()
     elif kind == ABSOLUTE:
-        width = max(len(state.reference).bit_length(), 1)
+        width = len(state.reference).bit_length()
         backward, position = divmod(decoder.digits(width + 1, 0, "absolute"), 1 << width)
         site = -1 - position if backward else position
     elif kind == ONWARD:

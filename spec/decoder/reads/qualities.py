@@ -23,7 +23,8 @@ def decode_qualities(part: bytes, file: File, interleaved: bool) -> None:
         return
     source = Cursor(part)
     model = source.byte()
-    if 5 <= model <= 8:
+    require(model <= 8, "the model of qualities must be from 0 to 8")
+    if model >= 5:
         qualities = Cursor(lane_qualities(source, model, file, interleaved))
     elif model == 4:
         qualities = Cursor(packed_qualities(source, count))
@@ -35,7 +36,7 @@ def decode_qualities(part: bytes, file: File, interleaved: bool) -> None:
 
 def ranked_qualities(source: Cursor, model: int, file: File, interleaved: bool, count: int) -> bytes:
     size = source.byte()
-    require(model <= 3 and 1 <= size <= 94, "the model and the number of qualities must be in range")
+    require(1 <= size <= 94, "the number of qualities must be in range")
     symbols, weights = zip(*[(source.byte(), source.varint()) for _ in range(size)], strict=True)
     require(all(one < other for one, other in pairwise((32, *symbols, 127))), "qualities must rise from 33 to 126")
     require(all(1 <= weight <= 4096 for weight in weights), "a weight must be from 1 to 4096")

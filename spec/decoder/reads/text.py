@@ -5,12 +5,12 @@ from spec.decoder.reads.fragments import File
 
 
 def ending(file: File, shape: Cursor, value: int) -> bytes:
-    if value == 3 and file.own_endings:
-        text = shape.take(shape.varint())
-        require(text, "an ending of a line's own must not be empty")
-        return text
-    require(value <= 2, "a line ending must be from 0 to 2")
-    return (b"", b"\n", b"\r\n")[value]
+    if value <= 2:
+        return (b"", b"\n", b"\r\n")[value]
+    require(value == 3 and file.own_endings, "a line ending must be from 0 to 2, or a flagged one of its own")
+    text = shape.take(shape.varint())
+    require(text, "an ending of a line's own must not be empty")
+    return text
 
 
 def lines(file: File, shape: Cursor, symbols: bytes) -> bytes:
