@@ -19,7 +19,9 @@ def main(arguments: list[str]) -> None:
 
 def _table(facts: dict[str, Any]) -> Iterator[str]:
     for name, value in facts.items():
-        if name not in ("streams", "external_references"):
+        if name == "written_by":
+            yield f"{'written by':<24}{', '.join(version or 'unrecorded' for version in value):>16}"
+        elif name not in ("streams", "external_references"):
             yield f"{name.replace('_', ' '):<24}{'-' if value is None else format(value, ','):>16}"
     for reference in facts["external_references"]:
         yield f"external reference      {reference['location']} (SHA-256 {reference['sha256']})"

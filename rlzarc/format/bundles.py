@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rlzarc._native.kernels import decode_lines, decode_rows
 from rlzarc.errors import DamagedArchiveError
-from rlzarc.format.constants import LINE_ENDS, LZMA, MAXIMUM_BUNDLE, ROW_WIDTHS, STREAM_CODECS
+from rlzarc.format.constants import LINE_ENDS, LZMA, MAXIMUM_BUNDLE, MAXIMUM_ZSTD_WINDOW, ROW_WIDTHS, STREAM_CODECS
 from rlzarc.io.zstd import zstandard
 
 # On streams this small the best zstd level costs next to nothing.
@@ -93,7 +93,8 @@ def _decompress(stored: bytes, size: int) -> bytes:
         return _decompress_lzma(stored[1:], size)
     try:
         # The library would believe the frame's own word over the limit.
-        if zstandard.frame_content_size(stored) == size:
+        declared = zstandard.get_frame_parameters(stored)
+        if declared.content_size == size and declared.window_size <= MAXIMUM_ZSTD_WINDOW:
             return zstandard.ZstdDecompressor().decompress(stored, allow_extra_data=False)
     except zstandard.ZstdError:
         pass

@@ -2,6 +2,7 @@
 
 VERSION = 1
 # Feature bits 0x1 and 0x200, and frame kinds 12 and 200, never get a meaning: the fixtures use them as unknown ones.
+# Nor do the four highest feature bits and the kinds from 224 up, which are for private use.
 REPEATED_BLOCKS = 0x2
 STRIPED_QUALITIES = 0x4
 NAME_TABLES = 0x10
@@ -48,6 +49,7 @@ READ_NAMES = 8
 READ_BASES = 9
 READ_QUALITIES = 10
 ORDER = 11
+HINTS = 13
 CATALOG = 14  # Its frames form no stream, so it is not among the KINDS.
 IDENTITY = 15
 DIGESTS = 28
@@ -68,6 +70,7 @@ KINDS = {
     READ_BASES: ("read bases", ("blocks",)),
     READ_QUALITIES: ("read qualities", ("blocks",)),
     ORDER: ("order", ("members",)),
+    HINTS: ("hints", ("hints",)),
     IDENTITY: ("identity", ("residues",)),
     DIGESTS: ("digests", ("records",)),
     NAME_RANGES: ("name ranges", ("ranges",)),
@@ -95,6 +98,7 @@ SECTION_COLUMNS = ("kind", "size", "records", "blocks")
 
 MAXIMUM_PAYLOAD = 1 << 30
 MAXIMUM_BUNDLE = 1 << 27
+MAXIMUM_ZSTD_WINDOW = 1 << 27
 MAXIMUM_COUNT = 1 << 56
 MAXIMUM_DEPTH = 255
 MAXIMUM_INDEX_TABLE = 1 << 24

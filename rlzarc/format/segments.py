@@ -31,10 +31,10 @@ TRAILER = struct.Struct("<QQI4s")
 
 
 class Segment:
-    """What one run of a writer added: a header, frames, a directory and a trailer."""
+    """A header, frames, a directory and a trailer."""
 
     def __init__(self, start: int, end: int, directory_offset: int, flags: int, features: int) -> None:
-        self.features = features
+        self.flags, self.features = flags, features
         self.start = start
         self.end = end
         self.directory_offset = directory_offset

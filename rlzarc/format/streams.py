@@ -64,6 +64,7 @@ class Stream:
     letters: Axis
     buckets: Axis
     ranges: Axis
+    hints: Axis
     blocks: Axis
     first_text: Axis
     second_text: Axis

@@ -10,6 +10,8 @@ from rlzarc.format.constants import CATALOG, COMMITTED, CONTINUES_PART, DIRECTOR
 from rlzarc.format.segments import HEADER, TRAILER
 from rlzarc.format.streams import Stream
 from rlzarc.format.structures import Frame, SegmentHeader, Trailer
+from rlzarc.format.writer_version import version_flags
+from rlzarc.version import __version__
 
 _MOST_WAITING = 8
 # A header is held back for so many bytes, which is long enough to learn the features of most segments.
@@ -90,7 +92,7 @@ class SegmentWriter:
         return self._totals[kind][0]
 
     def header(self) -> bytes:
-        fields = {"version": VERSION, "flags": self._flags, "features": self.features}
+        fields = {"version": VERSION, "flags": self._flags | version_flags(__version__), "features": self.features}
         state = PENDING if self._is_pending else COMMITTED
         return bytes(SegmentHeader.build({"state": state, "checked": {"value": fields}}))
 

@@ -136,6 +136,17 @@ class Output:
         """Where the file is until it is whole."""
         return self._new.path if self._new else None
 
+    @property
+    def folder(self) -> str:
+        """That of the file which is written, or the working folder if there is none."""
+        if self._new:
+            return os.path.realpath(os.path.dirname(self._new.path))
+        try:
+            path = os.readlink(f"/dev/fd/{self._file.fileno()}")
+        except (AttributeError, OSError, ValueError):
+            path = ""
+        return os.path.dirname(path) if os.path.isfile(path) else os.curdir
+
     def _named(self, error: OSError) -> OSError:
         return type(error)(error.errno, error.strerror, self.name) if error.errno else error
 

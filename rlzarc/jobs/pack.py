@@ -123,6 +123,7 @@ def pack(
         open_archive_output(output, force, [*paths, *with_references(filter(None, [named]))]) as target,
         Progress(progress, stored_size(entries)) as bar,
     ):
+        options = options._replace(archive_folder=target.folder)
         if is_auto or options.parser:
             from rlzarc.methods.typical_input import settle_reference
 

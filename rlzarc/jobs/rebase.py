@@ -61,7 +61,7 @@ def rebase(
             bridge = _build_bridge(store.parts, new, workers, settings)
             if not bridge:
                 digests = any(map(has_digests, store.parts))
-                options = Options(settings, new_path, embed=False, digests=digests)
+                options = Options(settings, new_path, embed=False, digests=digests, archive_folder=target.folder)
                 packer = Packer(target.write, workers, options, external=new)
                 add_members(packer, store, store.members, workers, Progress(False, None))
                 packer.finish()
@@ -69,7 +69,7 @@ def rebase(
             size = 0
             for part in store.parts:
                 writer = PartWriter(SegmentWriter(target.write), workers, settings)
-                writer.describe_reference(new)
+                writer.describe_reference(new, target.folder)
                 bridge.write(writer.bases.frames)
                 moved = splice_bases(part, part.bases.external_count, 0, writer.bases.frames, writer.segment)
                 copy_upper_layers(part, moved, writer)

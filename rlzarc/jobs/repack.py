@@ -61,7 +61,7 @@ def repack(
             Workers(threads) as workers,
             Progress(progress, sum(member.size for member in kept)) as bar,
         ):
-            packer = Packer(target.write, workers, options)
+            packer = Packer(target.write, workers, options._replace(archive_folder=target.folder))
             if not dropped and not external and any(one.is_read_set for member in kept for one in member.sections):
                 packer.part.add_reference(piece for part in store.parts for piece in _unlisted_bases(part))
             add_members(packer, store, kept, workers, bar)

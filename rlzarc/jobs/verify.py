@@ -5,7 +5,7 @@ from typing import NamedTuple
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.member import Member
 from rlzarc.io.locations import open_source
-from rlzarc.read.checks import container_faults, digest_faults, structure_faults
+from rlzarc.read.checks import container_faults, sequence_faults, structure_faults
 from rlzarc.read.damage import open_damaged, reachable_members, survey
 from rlzarc.read.opening import read_store
 from rlzarc.read.store import Store
@@ -60,5 +60,5 @@ def verify(store: Store, faults: list[str], threads: int | None = None, progress
                 lost = [finding for finding in survey(store, member) if isinstance(finding, str)]
                 losses[member.sample] = lost or [f"the proof that it is exact: {error.args[0]}"]
                 causes.append(error.args[0])
-        found = faults or structure.result() or causes[:1] or list(digest_faults(store, workers))
+        found = faults or structure.result() or causes[:1] or list(sequence_faults(store, workers))
     return Verdict(found, losses, members)

@@ -31,7 +31,7 @@ class Reference(Protocol):
 
 
 class Needed:
-    """What an archive says of an external reference: `location` is where it was when the part was packed."""
+    """What an archive says of an external reference: `location` is its hint."""
 
     def __init__(self, stream: Stream, memory: Memory) -> None:
         self.archive, self.count, self.memory = stream.source.name, stream.literals.total, memory

@@ -4,15 +4,18 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from rlzarc.errors import DamagedArchiveError
-from rlzarc.format.constants import IDENTITY, NAME_INDEX
+from rlzarc.format.constants import EXTERNAL, EXTERNAL_POOL, FACTORS, HINTS, IDENTITY, POOL, RESIDUES, TEXT
 from rlzarc.format.frames import read_frame
 from rlzarc.format.identity import Digest, literals_of
-from rlzarc.format.segments import HEADER
+from rlzarc.format.plain import is_plain
+from rlzarc.format.reference_hints import read_hints
+from rlzarc.format.segments import HEADER, Directory
 from rlzarc.read.catalogs import catalog_faults
 from rlzarc.read.depths import check_depths
 from rlzarc.read.digests import check_digests
 from rlzarc.read.identity import read_identity
-from rlzarc.read.name_indexes import IndexFrame, check_ranges
+from rlzarc.read.name_indexes import check_index, check_ranges
+from rlzarc.read.ownership import check_ownership
 from rlzarc.read.part import Part
 from rlzarc.read.store import Store
 from rlzarc.system.workers import Workers
@@ -38,26 +41,42 @@ def copy_segments(store: Store, write: Callable[[bytes], object]) -> int:
 def _frame_faults(store: Store) -> Iterator[str]:
     for segment in store.segments:
         directory, expected = segment.read_directory(store.source), segment.start + HEADER.size
-        frames = sorted(frame for offsets, sizes, _ in directory.values() for frame in zip(offsets, sizes, strict=True))
-        for offset, size in [*frames, (segment.directory_offset, 0)]:
+        for offset, size, kind, extent in [*sorted(_entries(directory)), (segment.directory_offset, 0, 0, ())]:
             if offset != expected:
                 yield f"the directory does not account for byte {min(offset, expected):,}"
                 break
             expected = offset + size
             try:
-                if size:
-                    read_frame(store.source, offset, size)
+                if kind and read_frame(store.source, offset, size)[:2] != (kind, extent):
+                    yield f"the frame at byte {offset:,}: its kind or extent is not what the directory says"
             except DamagedArchiveError as error:
                 yield error.args[0]
 
 
-def digest_faults(store: Store, workers: Workers) -> Iterator[str]:
+def _entries(directory: Directory) -> Iterator[tuple[int, int, int, tuple[int, ...]]]:
+    """The offset, size, kind and extent of each frame, whether its kind is known or not."""
+    for kind, (offsets, sizes, bounds) in directory.items():
+        for number, (offset, size) in enumerate(zip(offsets, sizes, strict=True)):
+            extent = [value for axis in bounds for value in (axis[number], axis[number + 1] - axis[number])]
+            yield offset, size, kind, tuple(extent)
+
+
+def sequence_faults(store: Store, workers: Workers) -> Iterator[str]:
+    """Bases of no member that cannot be decoded, and digests that are wrong."""
     try:
         for part in store.parts:
+            _check_unlisted_bases(part)
             _check_identity(part, workers)
             check_digests(part, workers)
     except DamagedArchiveError as error:
         yield error.args[0]
+
+
+def _check_unlisted_bases(part: Part) -> None:
+    if part.bases.count > part.bases.external_count:
+        for bases in part.residues.unlisted_bases():
+            for start in range(max(bases.start, part.bases.external_count), bases.stop, _STEP):
+                part.bases.read(start, min(_STEP, bases.stop - start), in_order=True)
 
 
 def _check_identity(part: Part, workers: Workers) -> None:
@@ -87,10 +106,48 @@ def structure_faults(store: Store) -> Iterator[str]:
             for stream in part.streams.values():
                 for number in range(len(stream)):
                     stream.payload(number)
-            for number in range(len(part.streams[NAME_INDEX])):
-                IndexFrame(part, number)
+            _check_external(part)
+            _check_empty_frames(part)
+            _check_plain_frames(part)
+            check_ownership(part)
+            check_index(part)
             check_ranges(part)
             check_depths(part.bases)
             part.letters.check_depths()
     except DamagedArchiveError as error:
         yield error.args[0]
+
+
+def _check_external(part: Part) -> None:
+    if needed := part.bases.needed():
+        if not needed.count:
+            raise part.streams[EXTERNAL].damage(0, "the external reference has no bases")
+        if part.streams[POOL].payload(0) != EXTERNAL_POOL:
+            raise part.streams[POOL].damage(0, "it stands for the external reference, but is not just mode 255")
+    for number in range(len(part.streams[HINTS])):
+        read_hints(part.streams[HINTS], number)
+
+
+def _check_plain_frames(part: Part) -> None:
+    """With residues from anywhere else, a plain frame would have two texts."""
+    text, residues = part.streams[TEXT], part.streams[RESIDUES]
+    for number in range(len(text)):
+        if text.residues.count(number) and is_plain(text.payload(number)):
+            start = text.residues.start(number)
+            holder = residues.residues.find(start)
+            if residues.residues.start(holder) != start or residues.payload(holder):
+                raise text.damage(number, "it is plain, but no empty residue frame stands for its residues")
+
+
+def _check_empty_frames(part: Part) -> None:
+    """No range of text leads to them."""
+    text, residues, factors = (part.streams[kind] for kind in (TEXT, RESIDUES, FACTORS))
+    for number in range(len(text)):
+        if not text.text.count(number):
+            part.text.layout(number)
+    for number in range(len(residues)):
+        if not residues.residues.count(number) and part.residues.frame(number).base_start > part.bases.count:
+            raise residues.damage(number, "its first base does not exist")
+    for number in range(len(factors)):
+        if factors.literals.count(number) > factors.bases.count(number):
+            raise factors.damage(number, "it has more literals than bases")

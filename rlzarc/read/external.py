@@ -12,13 +12,12 @@ from rlzarc.errors import DamagedArchiveError, InputError, MissingReferenceError
 from rlzarc.format.constants import SIGNATURE
 from rlzarc.format.identity import Identity
 from rlzarc.io.locations import open_source
-from rlzarc.io.names import ARCHIVE_SUFFIX, absolute, plain_name
 from rlzarc.read.bases import Needed, Reference
 from rlzarc.read.identity import ArchivedReference, read_identity
 from rlzarc.read.part import Part
+from rlzarc.read.reference_places import SEARCH_PATH
 from rlzarc.read.store import Store, warn
 
-SEARCH_PATH = "RLZARC_REFERENCE_PATH"
 _SLOW_BASES = 100_000_000  # They take about half a second.
 
 # The references that this thread is reading. One that is an archive may name another, and those may form a ring.
@@ -78,7 +77,7 @@ class ExternalReference:
 
         self.packed, self.count = join_bases(reference_bases(path, threads, is_recorded=is_recorded, is_external=True))
         self.digest = hashlib.sha256(self.packed).digest()
-        self.description = self.digest, os.fsencode(absolute(path))
+        self.path = path
 
 
 class _Found:
@@ -157,22 +156,10 @@ def new_reference(path: str, threads: int = 1, *, is_inherited: bool = False) ->
     return reference
 
 
-def places(archive: str, location: str) -> Iterator[str]:
-    """Where a reference that was recorded at `location` is looked for, in order."""
-    name = os.path.basename(location)
-    folders = [
-        *filter(None, os.environ.get(SEARCH_PATH, "").split(os.pathsep)),
-        os.path.dirname(archive) or ".",
-    ]
-    for folder in [*folders, os.path.dirname(location)]:
-        stem = os.path.join(folder, plain_name(name.removesuffix(ARCHIVE_SUFFIX)))
-        yield from (os.path.join(folder, name), stem, f"{stem}.gz", stem + ARCHIVE_SUFFIX)
-
-
-def find_reference(needed: Needed, given: str | None = None) -> Reference:
+def find_reference(needed: Needed, given: str | None, places: Iterable[str]) -> Reference:
     archive, digest, location, count = needed.archive, needed.digest, needed.location, needed.count
     wrong = []
-    for path in [given] if given else dict.fromkeys(places(archive, location)):
+    for path in [given] if given else places:
         if not given and not os.path.isfile(path):
             continue
         status = os.stat(path)

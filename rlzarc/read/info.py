@@ -5,6 +5,7 @@ from typing import Any
 
 from rlzarc.format import constants
 from rlzarc.format.constants import KINDS, POOL, VERSION
+from rlzarc.format.writer_version import version_in
 from rlzarc.read.depths import measure_depths
 from rlzarc.read.store import Store
 
@@ -33,6 +34,7 @@ def info(store: Store) -> dict[str, Any]:
     named = {KINDS[kind][0].replace(" ", "_"): taken for kind, taken in streams.items() if taken}
     return {
         "format_version": VERSION,
+        "written_by": list(dict.fromkeys(version_in(segment.flags) for segment in store.segments)),
         "archive_bytes": size,
         "text_bytes": sum(member.size for member in store.members),
         "members": len(store.members),

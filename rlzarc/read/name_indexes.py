@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from rlzarc._native.kernels import list_names, name_hash
+from rlzarc._native.kernels import hash_names, list_names, name_hash
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.bundles import read_bundle, read_table
 from rlzarc.format.constants import MAXIMUM_INDEX_TABLE, NAME_INDEX, NAME_RANGES, TEXT
@@ -77,6 +77,29 @@ def _indexed_frames(part: Part, scope: NameScope, name: bytes) -> list[int]:
     keys = part.cache.get((part.number, NAME_INDEX), lambda number: IndexFrame(part, number), number).keys
     least = (bucket - stream.buckets.start(number)) * len(frames)
     return [frames[key - least] for key in keys[bisect_left(keys, least) : bisect_left(keys, least + len(frames))]]
+
+
+def check_index(part: Part) -> None:
+    """Raises unless each frame of the hash index holds just the keys of its segment's records."""
+    stream = part.streams[NAME_INDEX]
+    for scope in (scope for scope in part.name_scopes if scope.index):
+        import numpy
+
+        low, high = stream.buckets.start(scope.index.start), stream.buckets.start(scope.index.stop)
+        for number in scope.index:
+            if not stream.buckets.count(number):
+                raise stream.damage(number, "it has no buckets")
+        hashes = (hash_names(part.text.passing(frame).streams[_HEADERS]) for frame in scope.text)
+        by_frame = [numpy.unique(numpy.frombuffer(some, numpy.uint64) % (high - low)) for some in hashes]
+        buckets = numpy.concatenate([numpy.empty(0, numpy.uint64), *by_frame])
+        order = buckets.argsort(kind="stable")
+        buckets, frames = buckets[order], numpy.arange(len(by_frame)).repeat([len(some) for some in by_frame])[order]
+        for number in scope.index:
+            first = stream.buckets.start(number) - low
+            start, end = buckets.searchsorted(numpy.array([first, stream.buckets.end(number) - low], numpy.uint64))
+            pairs = zip(buckets[start:end].tolist(), frames[start:end].tolist(), strict=True)
+            if IndexFrame(part, number).keys != [(bucket - first) * len(by_frame) + frame for bucket, frame in pairs]:
+                raise stream.damage(number, "its keys are not those of the records")
 
 
 def check_ranges(part: Part) -> None:

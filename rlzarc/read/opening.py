@@ -13,10 +13,10 @@ from rlzarc.read.store import Store, warn
 Path = str | os.PathLike[str]
 
 
-def _find_reference(needed: Needed, given: str | None) -> Reference:
+def _find_reference(needed: Needed, given: str | None, places: list[str]) -> Reference:
     from rlzarc.read.external import find_reference  # Heavy, and most archives have no reference.
 
-    return find_reference(needed, given)
+    return find_reference(needed, given, places)
 
 
 def empty_store(source: Source, reference: Path | None, memory: int | str | None) -> Store:

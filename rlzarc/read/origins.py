@@ -45,9 +45,7 @@ def _add_references(store: Store, found: _Sought, visited: set[str]) -> None:
             continue  # The damage is for whoever decodes the part to report.
         if not needed:
             continue
-        from rlzarc.read.external import places  # Heavy, and most archives have no reference.
-
-        for path in filter(os.path.isfile, [store.reference or "", *places(store.name, needed.location)]):
+        for path in filter(os.path.isfile, [store.reference or "", *store.reference_places(needed)]):
             found.setdefault(path, set()).add((needed.digest, needed.count))
             if (real := os.path.realpath(path)) not in visited:
                 visited.add(real)

@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from rlzarc.errors import DamagedArchiveError, InputError, RlzarcWarning
 from rlzarc.format.bundles import read_bundle, read_table
-from rlzarc.format.constants import MEMBER_TEXT, ORDER
+from rlzarc.format.constants import EXTERNAL, HINTS, MEMBER_TEXT, ORDER
 from rlzarc.format.member import Member, why_no_records
 from rlzarc.format.segments import Directory, Segment, find_segments
+from rlzarc.format.streams import Stream
 from rlzarc.hints import TYPE_CHECKING, Self
 from rlzarc.io.sources import Source
 from rlzarc.read.bases import Finder, Needed, Reference
@@ -31,6 +32,20 @@ def warn(message: str) -> None:
     warnings.warn(message, RlzarcWarning, stacklevel=3)
 
 
+class _Whereabouts:
+    """What tells where an archive's external references are. `hints` has the stream of each part that has any."""
+
+    def __init__(self, archive: str) -> None:
+        self._archive, self.real_folder = archive, ""
+        self.hints: dict[int, Stream] = {}
+
+    def places(self, needed: Needed) -> list[str]:
+        from rlzarc.read.reference_places import further_hints, places  # Most archives have no reference.
+
+        further = further_hints(self.hints.values(), os.path.basename(needed.location))
+        return places(self._archive, self.real_folder, [needed.location, *further])
+
+
 class Store:
     """It gives the members, a member's records, a record's residues, and any range of a member's text.
     `read.text` adds whole members in order, and `part_of` the layers that analysis needs.
@@ -42,7 +57,7 @@ class Store:
     def __init__(
         self,
         source: Source,
-        find_reference: Callable[[Needed, str | None], Reference],
+        find_reference: Callable[[Needed, str | None, list[str]], Reference],
         reference: str | os.PathLike[str] | None = None,
         memory: int | str | None = None,
     ) -> None:
@@ -53,9 +68,12 @@ class Store:
         self.segments: list[Segment] = []
         found: dict[tuple[bytes, int], Reference] = {}  # Many parts may need the same one.
 
+        # `find` must not hold the store: in a cycle, one that fails to open would keep its file, and any lock on it.
+        whereabouts = self._whereabouts = _Whereabouts(source.name)
+
         def find(needed: Needed) -> Reference:
             key = needed.digest, needed.count
-            return found.get(key) or found.setdefault(key, find_reference(needed, given))
+            return found.get(key) or found.setdefault(key, find_reference(needed, given, whereabouts.places(needed)))
 
         self._find_reference: Finder = find
         self.memory = Memory(memory)
@@ -81,6 +99,14 @@ class Store:
         elif not self.parts:
             raise self.damage("its first segment is missing")
         self.parts[-1].add_segment(directory)
+        if EXTERNAL in directory:  # The working folder may change before the reference is needed.
+            self._whereabouts.real_folder = os.path.dirname(os.path.realpath(self.name))
+        if HINTS in directory:
+            self._whereabouts.hints[len(self.parts)] = self.parts[-1].streams[HINTS]
+
+    def reference_places(self, needed: Needed) -> list[str]:
+        """The paths at which an external reference is looked for, in order."""
+        return self._whereabouts.places(needed)
 
     def damage(self, cause: str) -> DamagedArchiveError:
         """The error for a fault that lies in no one frame."""

@@ -60,6 +60,7 @@ class Options(NamedTuple):
     parser: Parser | None = None
     digests: bool = False
     is_inherited: bool = False  # The reference is that of another archive, and is taken whatever kind of file it is.
+    archive_folder: str = "."  # The path of an external reference is recorded from here.
 
 
 class _Opened:
@@ -127,7 +128,7 @@ class Packer:
             replay(earlier, part.bases, self._options.settings)
             part.letters.follow(earlier.letters)
         elif self._external:
-            part.add_external_reference(self._external)
+            part.add_external_reference(self._external, self._options.archive_folder)
         if self._options.reference and not self._external:
             path, is_inherited = self._options.reference, self._options.is_inherited
             part.add_reference(reference_bases(path, self._workers.threads, is_recorded=is_inherited))

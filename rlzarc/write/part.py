@@ -1,5 +1,6 @@
 """Drives the layers' writers for one segment."""
 
+import os
 import warnings
 from collections import deque
 from collections.abc import Iterable, Sequence
@@ -38,6 +39,7 @@ from rlzarc.io.formats import FRONT_SIZE, TAR, Format, binary_format, is_wide_te
 from rlzarc.io.inputs import Input
 from rlzarc.io.pieces import Piece, cut_pieces
 from rlzarc.read.external import ExternalReference
+from rlzarc.read.reference_places import hint_for
 from rlzarc.system.workers import Workers
 from rlzarc.write.bases import BaseWriter
 from rlzarc.write.digests import DigestWriter
@@ -136,13 +138,14 @@ class PartWriter:
         self.bases.drain()
         self.bases.frames.flush()  # In frames of their own, which parts that are joined can share.
 
-    def add_external_reference(self, reference: ExternalReference) -> None:
+    def add_external_reference(self, reference: ExternalReference, archive_folder: str) -> None:
         """As `add_reference`, but stores only how to find and recognise the bases. It has to come first."""
-        self.describe_reference(reference)
+        self.describe_reference(reference, archive_folder)
         self.bases.add_external(reference.packed, reference.count)
 
-    def describe_reference(self, reference: ExternalReference) -> None:
-        self.segment.add(EXTERNAL, [reference.count], build_bundle(reference.description))
+    def describe_reference(self, reference: ExternalReference, archive_folder: str) -> None:
+        hint = os.fsencode(hint_for(reference.path, archive_folder))
+        self.segment.add(EXTERNAL, [reference.count], build_bundle([reference.digest, hint]))
         self.segment.add(POOL, [reference.count], EXTERNAL_POOL)
 
     def add_reads(

@@ -7,13 +7,13 @@ from spec.decoder.catalog import check_catalog
 from spec.decoder.container import DIMENSIONS, Kind, Part, read_parts
 from spec.decoder.conventions import Cursor, require
 from spec.decoder.digests import DIGESTS, check_digests
-from spec.decoder.external import external_literals
+from spec.decoder.external import check_hints, external_literals
 from spec.decoder.factors import Bases, decode_factors
 from spec.decoder.identity import IDENTITY, check_identity
 from spec.decoder.letters import decode_letters
-from spec.decoder.members import Member, decode_members, rearrange
+from spec.decoder.members import Member, check_records, decode_members, rearrange
 from spec.decoder.name_index import check_name_index, check_name_ranges
-from spec.decoder.plain import plain_residues
+from spec.decoder.plain import is_plain, plain_residues
 from spec.decoder.pool import decode_pool
 from spec.decoder.residues import decode_residues
 from spec.decoder.text import decode_text
@@ -29,6 +29,8 @@ def decode(archive: bytes, references: Sequence[bytes] = ()) -> list[Member]:
         members += decode_part(part, references, names)
         for segment in part.segments:
             check_catalog(archive, segment, names)
+        for frame in part.stream(Kind.HINTS):
+            check_hints(frame)
         for frame in part.stream(Kind.ORDER):
             rearrange(members, frame, members_in_earlier_parts)
     return members
@@ -57,6 +59,10 @@ def decode_part(part: Part, references: Sequence[bytes], names: dict[int, list[b
         for frame in part.stream(Kind.RESIDUES)
     )
     check_identity([frame for segment in part.segments for frame in segment.stream(IDENTITY)], letters)
+    stand_ins = [(*frame.starts, *frame.counts) for frame in part.stream(Kind.RESIDUES) if not frame.payload]
+    for frame in filter(is_plain, part.stream(Kind.TEXT)):
+        if frame.counts[2]:
+            require((frame.starts[2], frame.counts[2]) in stand_ins, "a plain frame must have an empty residue frame")
     residues = Cursor(letters)
     texts = []
     for segment in part.segments:
@@ -69,7 +75,9 @@ def decode_part(part: Part, references: Sequence[bytes], names: dict[int, list[b
     bounds = pairwise([*(start for text in texts for start in text.starts), len(letters)])
     digests = [frame for segment in part.segments for frame in segment.stream(DIGESTS)]
     check_digests(digests, [letters[start:end] for start, end in bounds])
-    return decode_members(part, Cursor(b"".join(text.content for text in texts)), bases)
+    members = decode_members(part, Cursor(b"".join(text.content for text in texts)), bases)
+    check_records(members, b"".join(text.roles for text in texts))
+    return members
 
 
 def decode_literals(part: Part, references: Sequence[bytes]) -> bytes:

@@ -29,6 +29,7 @@ def decompress(frame: bytes, size: int) -> bytes:
     try:
         require(frame.startswith(ZSTANDARD_MAGIC), "a compressed stream must be a Zstandard frame")
         require(zstandard.frame_content_size(frame) == size, "a Zstandard frame must declare the size of its stream")
+        require(zstandard.get_frame_parameters(frame).window_size <= 2**27, "a window must keep to its limit")
         return zstandard.ZstdDecompressor().decompress(frame, allow_extra_data=False)
     except zstandard.ZstdError as error:
         raise RefusedError("a compressed stream must be exactly one Zstandard frame") from error

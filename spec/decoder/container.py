@@ -1,19 +1,18 @@
 """The container: segments, frames, directories and the three bad endings. It is walked forward from byte 0."""
 
 import io
+import struct
+import zlib
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
-from typing import Any
 
-from construct import ConstructError, StreamError
-
-from rlzarc.format import structures
 from spec.decoder.bundles import read_bundle, read_table
-from spec.decoder.conventions import RefusedError, require
+from spec.decoder.conventions import require
 
 COMMITTED, PENDING = 0x89, 0x2B
 MAGIC = bytes.fromhex("52 4c 5a 0d 0a 1a 0a")
+FRAME_MARKER, TRAILER_MAGIC = bytes.fromhex("f7 46"), bytes.fromhex("5a 4c 52 89")
 HEADER_SIZE, TRAILER_SIZE = 20, 24
 KNOWN_FEATURES = 0x2 | 0x4 | 0x10 | 0x20 | 0x40 | 0x80 | 0x400 | 0x1000 | 0x2000 | 0x4000 | 0x8000
 
@@ -31,11 +30,12 @@ class Kind(IntEnum):
     READ_BASES = 9
     READ_QUALITIES = 10
     ORDER = 11
+    HINTS = 13
     NAME_RANGES = 18
     LETTERS = 22
 
 
-DIMENSIONS = dict(enumerate((0, 3, 3, 1, 2, 1, 1, 1, 5, 1, 1, 1))) | {18: 1, 22: 1}
+DIMENSIONS = dict(enumerate((0, 3, 3, 1, 2, 1, 1, 1, 5, 1, 1, 1))) | {13: 1, 18: 1, 22: 1}
 
 
 @dataclass
@@ -96,49 +96,61 @@ def is_unfinished_append(rest: bytes) -> bool:
     return all(rest[at] in (0, signature[at]) for at in range(min(8, len(rest)))) and not any(rest[HEADER_SIZE:])
 
 
+def is_sealed(data: bytes) -> bool:
+    """Whether it ends in the checksum of the rest."""
+    return data[-4:] == zlib.crc32(data[:-4]).to_bytes(4, "little")
+
+
+def is_header(data: bytes) -> bool:
+    return (data[1:8], is_sealed(data[1:])) == (MAGIC, True)
+
+
+def is_trailer(data: bytes) -> bool:
+    return (data[20:], is_sealed(data[:20])) == (TRAILER_MAGIC, True)
+
+
 def ends_in_committed_segment(data: bytes) -> bool:
-    try:
-        size = structures.Trailer.parse(data[-TRAILER_SIZE:]).checked.value.segment_size
-        return bool(0 < size <= len(data) and structures.SegmentHeader.parse(data[-size:]).state == COMMITTED)
-    except ConstructError:
-        return False
+    trailer = data[-TRAILER_SIZE:]
+    start = len(data) - int.from_bytes(trailer[8:16], "little")
+    header = data[max(start, 0) :][:HEADER_SIZE]  # At 0 is the pending one.
+    return (is_trailer(trailer), is_header(header), header[:1]) == (True, True, bytes([COMMITTED]))
 
 
-def parse(structure: Any, source: io.BytesIO) -> Any:
-    try:
-        return structure.parse_stream(source)
-    except StreamError:
-        raise RefusedError("truncated: the file ends inside a segment") from None
-    except ConstructError:
-        raise RefusedError("damaged: a marker or a checksum is wrong") from None
+def take(source: io.BytesIO, size: int) -> bytes:
+    data = source.read(size)
+    require(len(data) == size, "truncated: the file ends inside a segment")
+    return data
 
 
 def read_segment(source: io.BytesIO) -> Segment:
-    start = source.tell()
-    header = parse(structures.SegmentHeader, source)
-    fields = header.checked.value
-    require(header.state == COMMITTED, "damaged: a segment must be committed or pending")
-    require(fields.version == 1 and not fields.features & ~KNOWN_FEATURES, "this archive needs a newer rlzarc")
+    start, header = source.tell(), take(source, HEADER_SIZE)
+    require(is_header(header), "damaged: a marker or a checksum is wrong")
+    require(header[0] == COMMITTED, "damaged: a segment must be committed or pending")
+    version, flags, features = struct.unpack("<HHI", header[8:16])
+    require(version == 1 and not features & ~KNOWN_FEATURES, "this archive needs a newer rlzarc")
     frames = []
     while (frame := read_frame(source, start)).kind != Kind.DIRECTORY:
         frames.append(frame)
-    trailer = parse(structures.Trailer, source).checked.value
-    require(trailer.directory_offset == frame.offset, "a trailer must point at its directory")
-    require(trailer.segment_size == source.tell() - start, "a trailer must give the size of its segment")
-    segment = Segment(start, bool(fields.flags & 1), frames)
+    trailer = take(source, TRAILER_SIZE)
+    require(is_trailer(trailer), "damaged: a marker or a checksum is wrong")
+    directory_offset, segment_size = struct.unpack("<QQ", trailer[:16])
+    require(directory_offset == frame.offset, "a trailer must point at its directory")
+    require(segment_size == source.tell() - start, "a trailer must give the size of its segment")
+    segment = Segment(start, bool(flags & 1), frames)
     check_directory(frame.payload, segment)
     return segment
 
 
 def read_frame(source: io.BytesIO, segment_start: int) -> Frame:
-    start = source.tell()
-    size = int.from_bytes(source.getbuffer()[start + 4 : start + 12], "little")
+    start, head = source.tell(), take(source, 12)
+    marker, kind, dimensions, size = struct.unpack("<2sBBQ", head)
+    require(marker == FRAME_MARKER, "damaged: a marker or a checksum is wrong")
     require(size <= 2**30, "a payload must keep to its limit")
-    fields = parse(structures.Frame, source).checked.value
-    if fields.kind in DIMENSIONS:
-        require(fields.dimensions == DIMENSIONS[fields.kind], "a frame must have the dimensions of its kind")
-    starts, counts = ([extent[name] for extent in fields.extents] for name in ("start", "count"))
-    return Frame(fields.kind, start - segment_start, source.tell() - start, starts, counts, fields.payload)
+    extent, payload = take(source, 16 * dimensions), take(source, size)
+    require(is_sealed(head + extent + payload + take(source, 4)), "damaged: a marker or a checksum is wrong")
+    require(dimensions == DIMENSIONS.get(kind, dimensions), "a frame must have the dimensions of its kind")
+    numbers = list(struct.unpack(f"<{2 * dimensions}Q", extent))
+    return Frame(kind, start - segment_start, source.tell() - start, numbers[::2], numbers[1::2], payload)
 
 
 def check_directory(payload: bytes, segment: Segment) -> None:

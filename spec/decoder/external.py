@@ -17,11 +17,18 @@ def external_literals(frame: Frame, pool_frame: Frame, references: Iterable[byte
     require(len(digest) == 32, "a digest must have 32 bytes")
     require(0 not in hint, "the path of a reference must not hold a zero byte")
     require(pool_frame.counts == frame.counts, "the first pool frame must have the count of the external frame")
+    require(frame.counts[0], "an external reference must have literals")
     require(pool_frame.payload == b"\xff", "the first pool frame must have mode 255 and nothing else")
     for literals in map(literals_of, references):
         if [len(literals)] == frame.counts and hashlib.sha256(pack_bases(literals)).digest() == digest:
             return literals
     raise RefusedError(f"the external reference is missing: {hint!r}, with SHA-256 {digest.hex()}")
+
+
+def check_hints(frame: Frame) -> None:
+    """This decoder is handed its references, so it has no use for them."""
+    *hints, rest = read_bundle(frame.payload, 1, 2**20)[0].split(b"\0")
+    require([len(hints)] == frame.counts and not rest, "a hints frame must hold just its count of hints")
 
 
 def literals_of(text: bytes) -> bytes:

@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from spec.decoder.bundles import read_bundle, read_table
 from spec.decoder.container import Frame, Kind, Part
@@ -82,7 +83,40 @@ def decode_members(part: Part, text: Cursor, bases: bytes) -> list[Member]:
         for one in member.sections or [member]:
             member.text += blocks.text_of(one) if one.kind == READS else text.take(one.size)
         require(zlib.crc32(member.text) == member.checksum, "a member must match its checksum")
+    check_owners([one for member in members for one in member.sections or [member]], part.stream(Kind.READ_NAMES))
     return members
+
+
+def check_owners(sections: list[Member], names_frames: list[Frame]) -> None:
+    """A member without sections stands for its only one."""
+    roles = [one.mate * (one.kind in (READS, PLAIN_READS)) for one in sections]
+    for before, after in pairwise([0, *roles, 0]):
+        require((before == 1) == (after == 2), "mate 2 must come directly after mate 1")
+    for index in (index for index, role in enumerate(roles) if role == 1):
+        first, second = sections[index : index + 2]
+        require(first.kind == second.kind, "mates must be of one kind")
+        if first.kind == READS:
+            same = (first.first_block, first.block_count) == (second.first_block, second.block_count)
+            require(same, "mates must have the same blocks")
+    taken = 0
+    for owner in (one for one in sections if one.kind == READS and one.mate != 2):
+        require(owner.first_block == taken, "owners must take the blocks in turn")
+        if owner.mate != 1:
+            for frame in names_frames[taken : taken + owner.block_count]:
+                require((frame.counts[1], frame.counts[3]) == (0, 0), "a block of one file must count no second")
+        taken += owner.block_count
+    require(taken == len(names_frames), "each block must have an owner")
+
+
+def check_records(members: list[Member], roles: bytes) -> None:
+    """`roles` has a byte for each of the part's text, as `Text.roles` does."""
+    source = Cursor(roles)
+    for one in (one for member in members for one in member.sections or [member] if one.kind != READS):
+        own = source.take(one.size)
+        require(
+            own.count(b">") == one.records * (one.kind != PLAIN_READS), "a member must have a header for each record"
+        )
+        require(b"r" not in own.partition(b">")[0], "a member must have no residues before its first header")
 
 
 class Blocks:

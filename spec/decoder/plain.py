@@ -15,6 +15,7 @@ class Plain:
     headers: list[bytes]
     starts: list[int]  # The first residue of each record, in the part.
     residues: bytes
+    roles: bytes  # As in `Text`.
 
 
 def is_plain(frame: Frame) -> bool:
@@ -26,16 +27,20 @@ def decode_plain(frame: Frame) -> Plain:
     stretches = read_table(table)
     require(len(stretches) % 2 == 0 and sum(stretches) == len(text), "stretches must be pairs that add up to the text")
     source, headers, starts, residues = Cursor(text), [], [], bytearray()
+    roles = bytearray()
     for raw_size, fasta_size in zip(stretches[::2], stretches[1::2], strict=True):
-        source.take(raw_size)
+        roles += bytes(len(source.take(raw_size)))
         for line in re.findall(b"[^\n]*\n?", source.take(fasta_size)):
+            own = b""
             if line.startswith(b">") or not is_raw(line):
                 before, marker, header = line.partition(b">")
                 residues += bytes(byte for byte in before if 33 <= byte <= 126)
                 headers += [header] * len(marker)
                 starts += [frame.starts[2] + len(residues)] * len(marker)
+                own = bytes(ord("r") * (33 <= byte <= 126) for byte in before) + marker
+            roles += own.ljust(len(line), b"\0")
     require([len(text), len(headers), len(residues)] == frame.counts, "a text must match its counts")
-    return Plain(text, headers, starts, bytes(residues))
+    return Plain(text, headers, starts, bytes(residues), bytes(roles))
 
 
 def plain_residues(frame: Frame, text_frames: list[Frame]) -> bytes:

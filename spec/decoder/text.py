@@ -16,6 +16,7 @@ class Text:
     content: bytes
     names: list[bytes]
     starts: list[int]  # The first residue of each record, in the part.
+    roles: bytes  # For each byte of the content: `>` if it begins a header, `r` if it is a residue, and otherwise 0.
 
 
 def decode_text(frame: Frame, residues: Cursor) -> Text:
@@ -23,10 +24,10 @@ def decode_text(frame: Frame, residues: Cursor) -> Text:
     if is_plain(frame):
         plain = decode_plain(frame)
         residues.take(residue_count)
-        return Text(plain.content, [(header.split() or [b""])[0] for header in plain.headers], plain.starts)
+        return Text(plain.content, [(one.split() or [b""])[0] for one in plain.headers], plain.starts, plain.roles)
     operations, lengths, headers, raw = map(Cursor, read_bundle(frame.payload, 4))
     own_residues = Cursor(residues.take(residue_count))
-    (kinds, layouts), text, names, starts = read_operations(operations), bytearray(), [], []
+    (kinds, layouts), text, roles, names, starts = read_operations(operations), bytearray(), bytearray(), [], []
     require(len(kinds) <= 2**22, "the operations of a frame must keep to their limit")
     for operation in kinds:
         require(operation <= LINES, "an operation must be from 0 to 3")
@@ -39,15 +40,18 @@ def decode_text(frame: Frame, residues: Cursor) -> Text:
             require(max(width, 1) <= length < 2**32, "lines must have at least their width in residues")
             letters, width = own_residues.take(length), width or length
             for start in range(0, length, width):
-                text += letters[start : start + width] + separator
+                line = letters[start : start + width]
+                roles += bytes(len(text) - len(roles)) + b"r" * len(line)
+                text += line + separator
         else:
             header = next_header(headers)
+            roles += bytes(len(text) - len(roles)) + b">"
             text += b">" + header + (b"\n" if operation == HEADER else b"")
             names.append((header.split() or [b""])[0])
             starts.append(frame.ends[2] - own_residues.left())
     require(not any(stream.left() for stream in (lengths, headers, raw)), "the streams of a text must be used up")
     require((len(text), len(names), own_residues.left()) == (size, record_count, 0), "a text must match its counts")
-    return Text(bytes(text), names, starts)
+    return Text(bytes(text), names, starts, bytes(roles).ljust(size, b"\0"))
 
 
 def read_operations(source: Cursor) -> tuple[bytes, Iterator[tuple[int, bytes]]]:

@@ -28,7 +28,7 @@ def test_the_reader_s_structures_are_the_declared_ones(archive):
     for segment in find_segments(source):
         header = structures.SegmentHeader.parse(data[segment.start : segment.start + HEADER.size])
         trailer = structures.Trailer.parse(data[segment.end - TRAILER.size : segment.end]).checked.value
-        assert header.checked.value.flags == segment.continues_part
+        assert header.checked.value.flags == segment.flags
         assert segment.start + trailer.directory_offset == segment.directory_offset
         for offsets, sizes, _ in segment.read_directory(source).values():
             for offset, size in zip(offsets, sizes, strict=True):
