@@ -65,6 +65,7 @@ def sequence_faults(store: Store, workers: Workers) -> Iterator[str]:
     """Bases of no member that cannot be decoded, and digests that are wrong."""
     try:
         for part in store.parts:
+            _check_first_bases(part)
             _check_unlisted_bases(part)
             _check_identity(part, workers)
             check_digests(part, workers)
@@ -128,6 +129,14 @@ def _check_external(part: Part) -> None:
         read_hints(part.streams[HINTS], number)
 
 
+def _check_first_bases(part: Part) -> None:
+    """Reading never looks at that of a frame which uses no bases. An empty payload, slow to decode, has none."""
+    stream = part.streams[RESIDUES]
+    for number in range(len(stream)):
+        if stream.payload(number) and part.residues.frame(number).base_start > part.bases.count:
+            raise stream.damage(number, "its first base does not exist")
+
+
 def _check_plain_frames(part: Part) -> None:
     """With residues from anywhere else, a plain frame would have two texts."""
     text, residues = part.streams[TEXT], part.streams[RESIDUES]
@@ -146,8 +155,8 @@ def _check_empty_frames(part: Part) -> None:
         if not text.text.count(number):
             part.text.layout(number)
     for number in range(len(residues)):
-        if not residues.residues.count(number) and part.residues.frame(number).base_start > part.bases.count:
-            raise residues.damage(number, "its first base does not exist")
+        if not residues.residues.count(number):
+            part.residues.frame(number)
     for number in range(len(factors)):
         if factors.literals.count(number) > factors.bases.count(number):
             raise factors.damage(number, "it has more literals than bases")

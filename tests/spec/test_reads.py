@@ -1,16 +1,13 @@
 """The pseudocode of spec/READS.md decodes what the kernels write."""
 
-import io
-import math
 import random
-import re
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 import pytest
 
 from conformance import FEATURES, VALID
+from pseudocode import read_pseudocode
 from read_names import illumina_texts, single_cell_texts, tagged_reads
 from read_sets import (
     LARGE_GENOME,
@@ -29,33 +26,9 @@ from spec.decoder.reads import block as plain_block
 GENOME = random_bases(14, 1500)
 
 
-def require(condition: object) -> None:
-    assert condition
-
-
-class Cursor(io.BytesIO):
-    take = rest = io.BytesIO.read
-
-    def byte(self) -> int:
-        return self.read(1)[0]
-
-    def ended(self) -> bool:
-        return self.tell() == len(self.getvalue())
-
-    def varint(self) -> int:
-        first = self.byte()
-        return first if first < 128 else first - 128 + (self.varint() << 7)
-
-
 @pytest.fixture(scope="module")
 def spec() -> Any:
-    folder = Path(__file__).parents[2] / "spec"
-    entropy_coding = (folder / "FORMAT.md").read_text().split("## Entropy coding")[1].split("\n## ")[0]
-    chapter = entropy_coding + "".join((folder / f"{name}.md").read_text() for name in ("READS", "NAMES", "QUALITIES"))
-    names = {"require": require, "Cursor": Cursor, "Record": SimpleNamespace, "isqrt": math.isqrt}
-    names["unzigzag"] = lambda value: value >> 1 ^ -(value & 1)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", chapter, re.DOTALL)), names)
-    return SimpleNamespace(**names)
+    return SimpleNamespace(**read_pseudocode())
 
 
 def odd_reads() -> bytes:
@@ -90,15 +63,9 @@ def test_pseudocode(spec: Any, texts: list[bytes], options: dict[str, Any]) -> N
     reference = [byte >> shift & 3 for byte in packed.reference.packed(0, size) for shift in (0, 2, 4, 6)][:size]
     decoded = [b""] * len(texts)
     for block in packed.encoded:
-        files, interleaved = spec.decode_names(block.names, block.read_counts, block.text_sizes)
-        spec.decode_with_barcodes(block.bases, files, interleaved, reference)
-        parts = [block.qualities]
-        if len(files) == 2:
-            boundary = 4 + int.from_bytes(block.qualities[:4], "little")
-            parts = [block.qualities[4:boundary], block.qualities[boundary:]]
-        for mate, (file, part) in enumerate(zip(files, parts, strict=True)):
-            spec.decode_qualities(part, file, interleaved)
-            decoded[mate] += spec.file_text(file)
+        payloads = block.names, block.bases, block.qualities
+        for file, text in enumerate(spec.decode_block(*payloads, block.read_counts, block.text_sizes, reference)):
+            decoded[file] += text
     assert decoded == texts
 
 
