@@ -73,6 +73,8 @@ def read_header(source: Source, offset: int, *, committed_only: bool = False) ->
     if state not in (COMMITTED, PENDING) or magic != SEGMENT_MAGIC or checksum != crc32(data[1:-4]):
         return None
     if version != VERSION or features & ~KNOWN_FEATURES:
+        if state == PENDING:
+            return None  # It is no part of the archive, so it cannot ask for a newer reader.
         needs = f"format version {version}" if version != VERSION else f"format features {features:#x}"
         raise ArchiveError(f"{source.name}: this archive uses {needs}; it needs a newer rlzarc")
     return state, flags, features

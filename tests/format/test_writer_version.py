@@ -24,3 +24,12 @@ def test_info_names_each_writer(run):
     assert f"unrecorded, {rlzarc.__version__}\n".encode() in run("info", "old.rlz").out
     assert b" 1.20.3\n" in run("info", FEATURES / "rules" / "writer-version.rlz").out
     assert b" unrecorded\n" in run("info", fixture("unknown-flags")).out
+
+
+def test_salvage_passes_over_the_unfinished_append_of_a_newer_writer(run):
+    sound = FEATURES / "rules" / "pending-append-of-version-2.rlz"
+    archive = bytearray(sound.read_bytes())
+    archive[len(archive) // 2 - 1] ^= 1  # The trailer of the committed segment.
+    Path("damaged.rlz").write_bytes(archive)
+    assert run("unpack", "--salvage", "damaged.rlz").failed_with("no sound trailer", "restored exactly")
+    assert Path("a.fa").read_bytes() == sound.with_suffix(".txt").read_bytes()
