@@ -2,6 +2,7 @@
 
 import ipaddress
 import logging
+import signal
 import socket
 from collections.abc import AsyncIterator, Callable, Collection
 from contextlib import asynccontextmanager, suppress
@@ -105,7 +106,7 @@ def application(
         index.stop()
 
     routes = [
-        Route(files.PREFIX + "{name:path}", partial(files.send_file, folder)),
+        Route(files.PREFIX + "{name}", partial(files.send_file, folder)),
         Route("/sequence/service-info", refget.send_service_info),
         Route("/sequence/{identifier}", partial(refget.send_sequence, index)),
         Route("/sequence/{identifier}/metadata", partial(refget.send_metadata, index)),
@@ -146,5 +147,17 @@ def run(app: Starlette, listener: socket.socket) -> None:
         ws="none",
         timeout_graceful_shutdown=_SECONDS_TO_FINISH,
     )
-    with suppress(KeyboardInterrupt):  # uvicorn raises the signal again once it has stopped.
-        uvicorn.Server(config).run([listener])
+    server = uvicorn.Server(config)
+
+    def stop(*_: object) -> None:
+        server.should_exit = True
+
+    # uvicorn knows only two signals, and would take what another one raises for the failure of a request.
+    handled = {number: handler for number in signal.valid_signals() if callable(handler := signal.getsignal(number))}
+    try:
+        for number in handled:
+            signal.signal(number, stop)
+        server.run([listener])
+    finally:
+        for number, handler in handled.items():
+            signal.signal(number, handler)

@@ -29,6 +29,7 @@ def collection(tmp_path_factory):
         "refget.fa": fasta({"four": b"acgt", "example": EXAMPLE, "gapped": b"TT-Ga.C"}),
         "<img src=x onerror=alert(1)> é#?%41.fa": b'>"<b>\nGATTACA\n',
         os.fsdecode(b"latin-\xe9.fa"): b">latin\nGGCC\n",
+        "two\nlines.fa": b">two\nTTAA\n",
         "nothing": b"",
     }
     (folder / "plain").mkdir()

@@ -7,12 +7,13 @@ import os
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import asynccontextmanager, closing
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import pysam
 import pytest
+from starlette.applications import Starlette
 
 import rlzarc
 from rlzarc.access import server
@@ -214,3 +215,21 @@ def test_the_missing_extra_is_named(run, genomes, monkeypatch):
     monkeypatch.delattr(rlzarc.access, "server")
     monkeypatch.setitem(sys.modules, "uvicorn", None)
     assert run("serve", "all.rlz").failed_with("pip install 'rlzarc[serve]'")
+
+
+def test_a_signal_that_falls_inside_the_application_stops_the_server():
+    steps = []
+
+    @asynccontextmanager
+    async def lifespan(_):
+        signal.raise_signal(signal.SIGUSR1)
+        steps.append("undisturbed")
+        yield
+
+    before = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    try:
+        with server.listen("127.0.0.1", 0) as listener:
+            server.run(Starlette(lifespan=lifespan), listener)
+        assert (steps, signal.getsignal(signal.SIGUSR1)) == (["undisturbed"], signal.default_int_handler)
+    finally:
+        signal.signal(signal.SIGUSR1, before)
