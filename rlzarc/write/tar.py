@@ -11,6 +11,7 @@ from rlzarc.io.formats import TAR, is_sequence, is_wide_text
 from rlzarc.io.inputs import Input, NamedReader
 from rlzarc.io.pieces import cut_pieces
 from rlzarc.io.tar import TarEntry, TarReader, is_tar
+from rlzarc.read.store import warn
 from rlzarc.write.part import PartWriter
 from rlzarc.write.reads.detect import HEAD_SIZE, is_read_set
 
@@ -29,12 +30,15 @@ class _Sections:
         self._raw = bytearray()
 
     def add_tar(self, source: Input, depth: int) -> None:
-        for part in TarReader(source.read).parts():
+        reader = TarReader(source.read)
+        for part in reader.parts():
             if isinstance(part, TarEntry):
                 name = f"{source.name}/{os.fsdecode(part.path)}"
                 self._add_file(Input(NamedReader(name, part.read), verbatim=True), depth)
             else:
                 self._add_raw(part)
+        if reader.fault and not reader.is_closed:
+            warn(f"{source.name}: the tar file {reader.fault}; it is stored exactly, but its records end there")
         self._add_rest_raw(source)
 
     def _add_file(self, file: Input, depth: int) -> None:

@@ -110,3 +110,15 @@ def test_salvage_loses_only_the_damaged_section(run, mixed):
     result = run("unpack", "--salvage", "-d", "out", mixed)
     assert (result.status, "reads 1-40, in the section" in result.err) == (1, True)
     assert Path("out/in.tar.salvaged").read_bytes() == TAR.replace(READS[0], b"")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [(TAR[:700], "is truncated"), (TAR.replace(b"README", b"READ_E"), "is damaged at header 2"), (TAR + b"more", None)],
+    ids=["cut", "damaged", "followed"],
+)
+def test_a_tar_whose_records_end_early_gets_a_warning(run, text, cause):
+    Path("in.tar").write_bytes(text)
+    result = run("pack", "in.tar")
+    assert result.status == 0
+    assert f"in.tar: the tar file {cause}" in result.err if cause else "warning" not in result.err
