@@ -13,7 +13,7 @@ from rlzarc.io.locations import status_of
 
 _ACL_ENTRY = struct.Struct("<HHI")
 _ACL_TAGS_IN_THE_MODE = 0x01, 0x10, 0x20  # The owner, the mask and the others.
-_READING = 0o044
+_READING, _ENTERING = 0o044, 0o011
 
 
 class Circle(NamedTuple):
@@ -45,12 +45,15 @@ class Access:
 
     @classmethod
     def of(cls, paths: Iterable[str]) -> "Access":
-        """What all of these grant. A pipe or a URL says nothing about its data, so it sets no limit."""
+        """What all of these grant: a folder, nothing to those who cannot enter it. A pipe or a URL sets no limit."""
         limits: dict[Circle, int] = {}
         for path in paths:
             if status := status_of(path, 0):
                 circle = _circle_of(0 if path == "-" else path, status)
                 limits[circle] = limits.get(circle, 0o777) & (status.st_mode | 0o700)
+            elif os.path.isdir(path) and (shut_out := ~os.stat(path).st_mode & _ENTERING):
+                circle = _circle_of(path, os.stat(path))
+                limits[circle] = limits.get(circle, 0o777) & ~(0o7 * shut_out)
         return cls(limits)
 
     def for_members(self, modes: Iterable[int]) -> "Access":

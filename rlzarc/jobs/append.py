@@ -69,7 +69,7 @@ def append_entries(
     ):
         if isinstance(inputs, Inputs):
             refuse_repeats(store, inputs.entries)
-        access = Access.of(inputs if isinstance(inputs, Inputs) else ())
+        access = Access.of([*inputs, *inputs.folders] if isinstance(inputs, Inputs) else ())
         with _PendingSegment(path, descriptor, store.segments[-1].end) as segment:
             segment.prepare(access)
             packer = Packer(segment.write, workers, options, earlier=store.parts[-1], pending=True)

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from itertools import groupby
+from pathlib import Path
 from typing import NamedTuple
 
 from rlzarc.errors import InputError, RlzarcWarning
@@ -17,6 +18,7 @@ from rlzarc.io.folders import files_below
 from rlzarc.io.formats import FRONT_SIZE, is_sequence, what_it_is
 from rlzarc.io.inputs import Input, Readable
 from rlzarc.io.names import absolute, bundle_stem, name_in_turn, name_inputs, plain_name
+from rlzarc.io.pipes import open_pipes
 from rlzarc.io.sources import refuse_url
 from rlzarc.read.store import warn
 from rlzarc.write.packer import Entry, Packer
@@ -46,6 +48,7 @@ class Inputs:
     ) -> None:
         self.named, self._expand, self._paired, self._to_fastq = list(named), expand, paired, to_fastq
         self.bundles: list[ListedBundle] = []
+        self.folders: set[str] = set()  # From each that was named down to its files, which they may keep private.
         if not self.named:
             raise InputError("there are no files to pack")
         found: list[_Found] = []
@@ -85,9 +88,9 @@ class Inputs:
         return _Found(path, alignments.SUFFIX.sub(".fastq", path) if self._to_fastq else path)
 
     def _in_folder(self, folder: str) -> list[_Found]:
-        found, skipped = [], []
+        found, skipped = list[_Found](), []
         for path, oddity in files_below(folder):
-            front = b""
+            front, before = b"", len(found)
             if not oddity:
                 with warnings.catch_warnings(action="ignore", category=RlzarcWarning), Input(path) as source:
                     readable = front_of(source)
@@ -101,6 +104,8 @@ class Inputs:
                 cause = oddity or aligned or what_it_is(front)
                 flag = ", which takes --to-fastq" if aligned else ", which takes --expand" * is_bundle(front, path)
                 skipped.append(f"{os.path.relpath(path, folder)} ({cause}{flag})")
+            if len(found) > before:
+                self.folders.update(str(Path(folder, above)) for above in Path(path).relative_to(folder).parents)
         _settle(folder, len(found), skipped)
         return found
 
@@ -123,13 +128,21 @@ class Inputs:
         with ExitStack() as stack:
             for bundle in self.bundles:
                 stack.callback(bundle.close)
+            pipes = stack.enter_context(open_pipes(path for path in self.files if path in self.pipes))
             for are_pipes, group in groupby(self.entries, lambda entry: entry.location in self.pipes):
                 if not are_pipes:
                     packer.add(list(group), progress)
                     continue
+                waiting: list[Entry] = []  # They go in together, since they may be mates.
                 for entry in group:
-                    with Input(entry.location, progress) as source:
-                        _add_pipe(packer, entry, source, names)
+                    source = stack.enter_context(Input(pipes.get(str(entry.location), entry.location), progress))
+                    if is_bundle(source.peek(FRONT_SIZE)):
+                        packer.add(waiting)
+                        _add_piped_bundle(packer, source, names)
+                        waiting = []
+                    else:
+                        waiting.append(entry._replace(location=source))
+                packer.add(waiting)
 
 
 def _front(path: str) -> bytes:
@@ -137,10 +150,7 @@ def _front(path: str) -> bytes:
         return source.peek(FRONT_SIZE)
 
 
-def _add_pipe(packer: Packer, entry: Entry, source: Input, taken: set[str]) -> None:
-    if not is_bundle(source.peek(FRONT_SIZE)):
-        packer.add([entry._replace(location=source)])
-        return
+def _add_piped_bundle(packer: Packer, source: Input, taken: set[str]) -> None:
     count, skipped = 0, []
     with closing(walk_stream(source)) as files:
         for file in files:

@@ -120,7 +120,7 @@ def pack(
         raise InputError(f"{paths[-1]}: {flag} needs files of their own; extract the bundle, and use -r")
     output = output or default_output(found.named, has_bundles)
     with (
-        open_archive_output(output, force, [*paths, *with_references(filter(None, [named]))]) as target,
+        open_archive_output(output, force, [*paths, *found.folders, *with_references(filter(None, [named]))]) as target,
         Progress(progress, stored_size(entries)) as bar,
     ):
         options = options._replace(archive_folder=target.folder)

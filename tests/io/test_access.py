@@ -130,3 +130,19 @@ def test_refused_attributes_are_a_warning(run, genomes, monkeypatch):
         result = run(*words)
         assert (result.status, result.err.count("could not be set")) == (0, 2)
     assert (Path("s1.fa").read_bytes(), mode("s1.fa")) == (text, 0o600)
+
+
+@pytest.mark.parametrize("line", ["pack -r -o out.rlz top", "pack -r -o out.rlz ./top/", "append -r out.rlz top"])
+@pytest.mark.parametrize(
+    ("place", "its_mode", "expected"),
+    [("top", 0o700, 0o600), ("top/mid", 0o750, 0o640), ("top/mid/low", 0o711, 0o644), ("top/other", 0o700, 0o644)],
+)
+def test_a_private_folder_gives_a_private_archive(run, genomes, line, place, its_mode, expected):
+    os.makedirs("top/mid/low")
+    os.mkdir("top/other")
+    Path("top/other/notes").write_text("not sequence")
+    os.rename("s1.fa", "top/mid/low/x.fa")
+    os.chmod(place, its_mode)
+    if line.startswith("append"):
+        os.rename("all.rlz", "out.rlz")
+    assert (run(*line.split()).status, mode("out.rlz")) == (0, expected)

@@ -174,3 +174,10 @@ def test_a_folder_is_walked_past_links_pipes_and_its_own_archive(run):
         result = run("pack", "-rf", "-o", "d/all.rlz", "d")
         assert samples_of("d/all.rlz") == {"a": A, "link": B}
     assert [name for name in ("all.rlz", "bad.gz", "loop", "pipe.fa") if f"{name} (" not in result.err] == []
+
+
+def test_pipes_from_one_writer_may_be_mates_or_bundles(shell, run, mates):
+    writer = "tar -cf - genome.fa > c; cat R2.fq > b; cat R1.fq > a"
+    assert shell(f"mkfifo a b c; ({writer}) & rlzarc pack --expand -o out.rlz a b c", timeout=600).status == 0
+    assert run("cat", "--interleave", "out.rlz", "a") == run("cat", "--interleave", "run.rlz")
+    assert run("cat", "out.rlz", "genome").out == Path("genome.fa").read_bytes()
