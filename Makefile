@@ -5,7 +5,7 @@ SOURCES := pyproject.toml setup.py $(wildcard bin/* rlzarc/_native/*.pyx rlzarc/
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 DEMO := build/demo.rlz
 
-.PHONY: demo tools test lint clean
+.PHONY: demo tools test completeness lint clean
 
 demo: $(VENV)/has-product
 	@mkdir -p build
@@ -19,6 +19,9 @@ tools: $(VENV)/has-tools
 
 test: tools
 	$(BIN)/pytest
+
+completeness: tools
+	PYTHONPATH=.:tests $(BIN)/python tests/spec/completeness.py
 
 lint: tools
 	$(BIN)/ruff check .

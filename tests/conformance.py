@@ -36,7 +36,7 @@ FEATURES = ROOT / "fixtures" / "features"
 FEATURES_INVALID = sorted(FEATURES.glob("*/invalid-*.rlz"))
 FEATURES_VALID = [path for path in sorted(FEATURES.glob("*/*.rlz")) if path not in FEATURES_INVALID]
 
-ARCHIVES = sorted([*FIXTURES.rglob("*.rlz"), *FEATURES.rglob("*.rlz")])
+ARCHIVES = [*VALID, *FEATURES_VALID, ZERO_TAIL, *(case.path for case in INVALID), *FEATURES_INVALID]
 REFERENCES = sorted([*FIXTURES.rglob("*.fa"), *FEATURES.rglob("*.fa")])
 
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as some
 import rlzarc
 from rlzarc.io import pieces
 from sequences import decorate, fasta, mutate, random_bases, reverse_complement, wrap
+from spec.decoder.archive import decode
 
 pytestmark = pytest.mark.filterwarnings("ignore::rlzarc.RlzarcWarning")
 
@@ -51,12 +52,17 @@ def stored(text, level=6):
     return rlzarc.Archive("any.rlz")
 
 
+def plainly_decoded(path):
+    return [member.text for member in decode(Path(path).read_bytes())]
+
+
 @given(text=TEXTS, piece_size=some.sampled_from([1, 2, 3, 5, 7, 64, 1 << 20]))
 def test_any_bytes_come_back_however_they_are_cut(folder, monkeypatch, text, piece_size):
     monkeypatch.setattr(pieces, "PIECE_SIZE", piece_size)
     with stored(text) as archive:
         assert archive.read() == text
         archive.verify()
+    assert plainly_decoded("any.rlz") == [text]
 
 
 @pytest.mark.parametrize("piece_size", [23, 64, 1 << 20])
@@ -66,6 +72,7 @@ def test_untidy_fasta_fetches_as_its_tidy_twin(packed, monkeypatch, name, piece_
     with rlzarc.FastaFile(packed(UNTIDY[name])) as sequences, rlzarc.Archive("in.fa.rlz") as archive:
         assert (sequences["c1"], sequences["c2"]) == (ONE.decode(), TWO.decode())
         assert archive.read() == UNTIDY[name]
+    assert plainly_decoded("in.fa.rlz") == [UNTIDY[name]]
 
 
 @pytest.mark.parametrize("seed", range(18))
