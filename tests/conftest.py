@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import uuid
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
@@ -30,6 +31,12 @@ class Result(NamedTuple):
         assert "Traceback" not in self.err
         assert [word for word in words if word not in self.err.splitlines()[-1]] == [], self.err
         return True
+
+
+@pytest.fixture(autouse=True)
+def own_state(tmp_path_factory, monkeypatch):
+    """No test finds a reference that another has used, or leaves a link to one in the user's home."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state" / uuid.uuid4().hex))
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from rlzarc.io.locations import open_source
 from rlzarc.read.bases import Needed, Reference
 from rlzarc.read.identity import ArchivedReference, read_identity
 from rlzarc.read.part import Part
-from rlzarc.read.reference_places import SEARCH_PATH
+from rlzarc.read.reference_places import SEARCH_PATH, remember
 from rlzarc.read.store import Store, warn
 
 _SLOW_BASES = 100_000_000  # They take about half a second.
@@ -153,6 +153,7 @@ def new_reference(path: str, threads: int = 1, *, is_inherited: bool = False) ->
     reference = ExternalReference(path, threads, is_recorded=is_inherited)
     if not (os.path.isfile(path) and _described_part(path, reference.digest, reference.count)):
         _warn_of_size(path, reference.count)
+    remember(path, reference.digest)
     return reference
 
 

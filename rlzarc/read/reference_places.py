@@ -30,6 +30,28 @@ def further_hints(streams: Iterable[Stream], name: str) -> Iterator[str]:
                 yield from (hint for hint in read_hints(stream, number) if os.path.basename(hint) == name)
 
 
+def remember(path: str, digest: bytes) -> None:
+    """Keeps with the user the absolute path that an archive does not give away, for when the archive moves alone."""
+    if os.path.isfile(path) and (link := _remembering_link(digest)):
+        with suppress(OSError):  # The hint still serves where the home folder cannot be written.
+            os.makedirs(os.path.dirname(link), mode=0o700, exist_ok=True)
+            with suppress(FileNotFoundError):
+                os.unlink(link)
+            os.symlink(absolute(path), link)
+
+
+def remembered(digest: bytes) -> list[str]:
+    with suppress(OSError):
+        return [os.readlink(_remembering_link(digest))]
+    return []
+
+
+def _remembering_link(digest: bytes) -> str:
+    """Empty for a user without a home."""
+    state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
+    return os.path.join(state, "rlzarc", "references", digest.hex()) if os.path.isabs(state) else ""
+
+
 def places(archive: str, real_folder: str, hints: Sequence[str]) -> list[str]:
     """In order. The hints end in the same name, and `real_folder` is where the archive lies if it is a link."""
     name, routes = os.path.basename(hints[0]), [os.path.dirname(hint) for hint in hints]

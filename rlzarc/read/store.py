@@ -40,10 +40,10 @@ class _Whereabouts:
         self.hints: dict[int, Stream] = {}
 
     def places(self, needed: Needed) -> list[str]:
-        from rlzarc.read.reference_places import further_hints, places  # Most archives have no reference.
+        from rlzarc.read.reference_places import further_hints, places, remembered  # Most archives have no reference.
 
         further = further_hints(self.hints.values(), os.path.basename(needed.location))
-        return places(self._archive, self.real_folder, [needed.location, *further])
+        return places(self._archive, self.real_folder, [needed.location, *further]) + remembered(needed.digest)
 
 
 class Store:

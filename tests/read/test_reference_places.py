@@ -17,12 +17,14 @@ ARCHIVE = "project/out/a.rlz"
 
 
 @pytest.fixture(autouse=True)
-def project(folder):
+def project(folder, own_state, monkeypatch):
+    """Another user packed it."""
     for name in "project/refs", "project/out/deeper", "elsewhere":
         os.makedirs(name)
     Path("project/refs/ref.fa").write_bytes(fasta({"ref": GENOME}))
     Path("a.fa").write_bytes(TEXT)
     pack(ARCHIVE, reference=os.path.abspath("project/refs/ref.fa"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(folder / "state"))
 
 
 def pack(output, reference="project/refs/ref.fa"):
@@ -77,6 +79,18 @@ def test_an_archive_that_has_left_the_project_is_read_from_inside_it(run, monkey
     assert run("cat", "elsewhere/a.rlz").failed_with("needs the reference ref.fa", "--reference")
     monkeypatch.chdir("project/out")
     assert run("cat", "../../elsewhere/a.rlz")[:2] == (0, TEXT)
+
+
+def test_whoever_packed_it_may_move_it_anywhere(run):
+    pack("project/out/mine.rlz")
+    os.rename("project/out/mine.rlz", "elsewhere/mine.rlz")
+    assert run("cat", "elsewhere/mine.rlz")[:2] == (0, TEXT)
+
+
+def test_a_home_that_cannot_be_written_does_no_harm(run, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", os.path.abspath("a.fa"))
+    pack("project/out/mine.rlz")
+    assert run("cat", "project/out/mine.rlz")[:2] == (0, TEXT)
 
 
 def test_the_working_folder_may_change_once_the_archive_is_open(monkeypatch):
