@@ -39,6 +39,17 @@ FEATURES_VALID = [path for path in sorted(FEATURES.glob("*/*.rlz")) if path not 
 ARCHIVES = [*VALID, *FEATURES_VALID, ZERO_TAIL, *(case.path for case in INVALID), *FEATURES_INVALID]
 REFERENCES = sorted([*FIXTURES.rglob("*.fa"), *FEATURES.rglob("*.fa")])
 
+CAUSES, MANIFEST = FEATURES / "causes.tsv", ROOT / "fixtures" / "SHA256SUMS"
+FROZEN = sorted([*FIXTURES.glob("*/*"), *FEATURES.glob("*/*")])
+
+
+def feature_causes():
+    return [Invalid(FEATURES / name, layer, rlzarc, plain) for name, layer, plain, rlzarc in _rows(CAUSES)]
+
+
+def checksums():
+    return {MANIFEST.parent / line[66:]: line[:64] for line in MANIFEST.read_text().splitlines()}
+
 
 def fixture(name):
     (path,) = FIXTURES.glob(f"*/???-{name}.rlz")

@@ -27,23 +27,23 @@ class Bases:
 
 def decode_factors(frame: Frame, pool: Cursor, bases: Bases) -> None:
     source = Cursor(frame.payload)
-    block_count = source.varint()
-    require(frame.counts[0] <= 2**30 and block_count <= 2**14, "a factor frame must keep to its limits")
+    batch_count = source.varint()
+    require(frame.counts[0] <= 2**30 and batch_count <= 2**14, "a factor frame must keep to its limits")
     head = RansDecoder(source.take(source.varint()))
     models = [read_model(head) for _ in range(35)]
-    blocks = [[head.number(models[index]) for index in (32, 33, 34)] for _ in range(block_count)]
+    batches = [[head.number(models[index]) for index in (32, 33, 34)] for _ in range(batch_count)]
     head.finish()
-    totals = [sum(block[column] for block in blocks) for column in range(3)]
-    require(totals == [*frame.counts, source.left()], "the blocks must add up to their frame")
-    for base_count, literal_count, size in blocks:
-        require(base_count, "a block must have a base")
+    totals = [sum(batch[column] for batch in batches) for column in range(3)]
+    require(totals == [*frame.counts, source.left()], "the batches must add up to their frame")
+    for base_count, literal_count, size in batches:
+        require(base_count, "a batch must have a base")
         decoder, literals = RansDecoder(source.take(size)), Cursor(pool.take(literal_count))
-        decode_block(decoder, models, literals, bases, len(bases.codes) + base_count)
-        require(not literals.left(), "a block must use exactly its literals")
+        decode_batch(decoder, models, literals, bases, len(bases.codes) + base_count)
+        require(not literals.left(), "a batch must use exactly its literals")
         decoder.finish()
 
 
-def decode_block(decoder: RansDecoder, models: list[Model], literals: Cursor, bases: Bases, block_end: int) -> None:
+def decode_batch(decoder: RansDecoder, models: list[Model], literals: Cursor, bases: Bases, batch_end: int) -> None:
     diagonals: list[int] = []
     last_kind = last_length = pace = factor_count = span_start = 0
     backward = False
@@ -52,12 +52,12 @@ def decode_block(decoder: RansDecoder, models: list[Model], literals: Cursor, ba
         require(index < len(diagonals), "a diagonal that is popped must exist")
         return diagonals.pop(index)
 
-    while (position := len(bases.codes)) < block_end:
+    while (position := len(bases.codes)) < batch_end:
         factor_count += 1
-        require(factor_count <= 1024, "the factors of a block must keep to their limit")
+        require(factor_count <= 1024, "the factors of a batch must keep to their limit")
         kind, remainder = divmod(decoder.symbol(models[kind_context(last_kind, last_length)]), 3)
         length = 3 * decoder.number(models[length_context(kind, remainder, pace)]) + remainder
-        require(position + length <= block_end, "a factor must not pass the end of its block")
+        require(position + length <= batch_end, "a factor must not pass the end of its batch")
         require(length or kind >= 4, "literals and substitutions must not be empty")
 
         if kind == 0:

@@ -13,19 +13,19 @@ def decode_letters(frames: Iterable[Frame]) -> bytes:
     letters, depths = bytearray(), bytearray()
     for frame in frames:
         payload = Cursor(frame.payload)
-        block_count = payload.varint()
-        require(block_count <= 2**14 and frame.counts[0] <= 2**30, "a letter frame must keep to its limits")
+        batch_count = payload.varint()
+        require(batch_count <= 2**14 and frame.counts[0] <= 2**30, "a letter frame must keep to its limits")
         head = RansDecoder(payload.take(payload.varint()))
         substitutes = {letter: read_substitutes(head) for letter in range(33, 127)}
         models = [read_model(head) for _ in range(28)]
         require(not any(models[25][94:]), "the model of literals must give only letters")
-        blocks = [(head.number(models[26]), head.number(models[27])) for _ in range(block_count)]
+        batches = [(head.number(models[26]), head.number(models[27])) for _ in range(batch_count)]
         head.finish()
-        require(all(length for length, _ in blocks), "a block must have a letter")
-        totals = sum(length for length, _ in blocks), sum(size for _, size in blocks)
-        require(totals == (frame.counts[0], payload.left()), "the blocks must add up to their frame")
-        for length, size in blocks:
-            decode_block(RansDecoder(payload.take(size)), models, substitutes, len(letters) + length, letters, depths)
+        require(all(length for length, _ in batches), "a batch must have a letter")
+        totals = sum(length for length, _ in batches), sum(size for _, size in batches)
+        require(totals == (frame.counts[0], payload.left()), "the batches must add up to their frame")
+        for length, size in batches:
+            decode_batch(RansDecoder(payload.take(size)), models, substitutes, len(letters) + length, letters, depths)
     return bytes(letters)
 
 
@@ -36,7 +36,7 @@ def read_substitutes(head: RansDecoder) -> list[int]:
     return substitutes
 
 
-def decode_block(
+def decode_batch(
     decoder: RansDecoder,
     models: list[Model],
     substitutes: dict[int, list[int]],
@@ -50,10 +50,10 @@ def decode_block(
         level = min(pace // 48, 7)
         kind = decoder.symbol(models[1 + level if in_copy else 0])
         length = decoder.number(models[{LITERALS: 17, SUBSTITUTION: 9 + level, FAR_COPY: 18}.get(kind, 19)])
-        require(position + length <= end, "a factor must not pass the end of its block")
+        require(position + length <= end, "a factor must not pass the end of its batch")
         require(length or kind >= FAR_COPY, "only a copy may be empty")
         weight += 1 + length * (kind == LITERALS)
-        require(weight <= 2**14, "the factors and literals of a block must keep to their limit")
+        require(weight <= 2**14, "the factors and literals of a batch must keep to their limit")
         if kind == LITERALS:
             letters += bytes(33 + decoder.symbol(models[25]) for _ in range(length))
             depths += bytes(length)

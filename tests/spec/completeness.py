@@ -22,8 +22,8 @@ from probes import BROKEN, Probes
 
 # Kinds that the decoder uses as numbers or looks up, so that no condition tells them all apart.
 KINDS = {
-    "factors": {("decode_block", "kind"): range(23)},
-    "letters": {("decode_block", "kind"): range(11)},
+    "factors": {("decode_batch", "kind"): range(23)},
+    "letters": {("decode_batch", "kind"): range(11)},
     "members": {("read_members", "kind"): [0, 1, 2, 3, 23], ("read_members", "mate"): range(4)},
     "pool": {("decode_pool", "mode"): range(4)},
     "streams": {("decode_stream", "codec"): range(1, 7), ("decode_lines", "kind"): range(3)},
@@ -33,7 +33,7 @@ KINDS = {
     "reads.columns": {("varying_column", "rule"): range(4)},
     "reads.names": {("name_tokens", "action"): range(7)},
     "reads.qualities": {("decode_qualities", "model"): range(9)},
-    "reads.segments": {("segment", "step"): range(4)},
+    "reads.alignments": {("alignment", "step"): range(4)},
     "reads.table": {("name_of_form", "kind"): range(3)},
     "reads.text": {("ending", "value"): range(4), ("file_text", "kind"): range(3)},
 }

@@ -1,5 +1,6 @@
 """Both decoders on every frozen archive."""
 
+import hashlib
 import re
 import subprocess
 import sys
@@ -7,7 +8,21 @@ from pathlib import Path
 
 import pytest
 
-from conformance import FEATURES_INVALID, FEATURES_VALID, FIXTURES, INVALID, REFERENCES, ROOT, VALID, ZERO_TAIL, fixture
+from conformance import (
+    FEATURES,
+    FEATURES_INVALID,
+    FEATURES_VALID,
+    FIXTURES,
+    FROZEN,
+    INVALID,
+    REFERENCES,
+    ROOT,
+    VALID,
+    ZERO_TAIL,
+    checksums,
+    feature_causes,
+    fixture,
+)
 from spec.decoder.archive import decode
 from spec.decoder.conventions import RefusedError
 
@@ -24,6 +39,23 @@ every_valid = pytest.mark.parametrize("path", VALID + FEATURES_VALID, ids=label)
 def test_no_fixture_is_passed_over():
     assert sorted([*VALID, ZERO_TAIL, *(case.path for case in INVALID)]) == sorted(FIXTURES.rglob("*.rlz"))
     assert sorted(path.with_suffix(".txt") for path in VALID) == sorted(FIXTURES.rglob("*.txt"))
+    assert sorted(path.with_suffix(".txt") for path in FEATURES_VALID) == sorted(FEATURES.rglob("*.txt"))
+    assert sorted(case.path for case in feature_causes()) == FEATURES_INVALID, "run fixtures/freeze.py"
+
+
+def test_no_frozen_file_changes_or_vanishes():
+    frozen = checksums()
+    assert {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in frozen} == frozen
+    assert sorted(frozen) == FROZEN, "run fixtures/freeze.py"
+
+
+def test_the_first_release_has_no_fixture_added():
+    assert len(list(FIXTURES.rglob("*.rlz"))) == 171
+
+
+@pytest.mark.parametrize("folder", ["container", "bases", "text", "reads"])
+def test_the_fixtures_of_the_first_format_require_no_feature(folder):
+    assert {path.read_bytes()[12:16] for path in (FEATURES / folder).glob("*.rlz")} == {bytes(4)}
 
 
 @every_valid
@@ -56,19 +88,18 @@ def test_both_decoders_refuse(run, case):
     assert run("verify" if case.layer == "verifier" else "cat", case.path).failed_with(case.rlzarc)
 
 
-@pytest.mark.parametrize("path", FEATURES_INVALID, ids=label)
-def test_both_decoders_refuse_a_broken_feature(run, path):
-    with pytest.raises(RefusedError):
-        decode(path.read_bytes(), REFERENCE_TEXTS)
-    assert run("verify", path).failed_with(
-        "needs the reference" if path.with_suffix(".fa").exists() else "damaged archive"
-    )
+@pytest.mark.parametrize("case", feature_causes(), ids=lambda case: label(case.path))
+def test_both_decoders_refuse_a_broken_feature(run, case):
+    with pytest.raises(RefusedError, match=re.escape(case.plain)):
+        decode(case.path.read_bytes(), REFERENCE_TEXTS)
+    assert run("verify", case.path).failed_with(case.rlzarc)
+    assert case.layer == "verifier" or run("cat", case.path).failed_with()
 
 
 def test_trailing_zeros_are_an_unfinished_append(run):
     archive = ZERO_TAIL.read_bytes()
     (member,) = decode(archive)
-    assert [member.text] == [sound.text for sound in decode(archive.rstrip(b"\0"))]
+    assert member.text == fixture("frames-in-reverse").with_suffix(".txt").read_bytes()
     assert run("cat", ZERO_TAIL)[:2] == (0, member.text)
 
 

@@ -3,8 +3,8 @@
 from spec.decoder.conventions import Cursor, require, unzigzag
 from spec.decoder.entropy import RansDecoder, read_model
 from spec.decoder.reads.adaptive import AdaptiveDecoder, scramble
+from spec.decoder.reads.alignments import alignment
 from spec.decoder.reads.fragments import LITERAL, MATCHED, NOT_A_BASE, File, Read, fragments
-from spec.decoder.reads.segments import segment
 
 ABSOLUTE, ONWARD, FACING, SUCCESSOR, IN_MATE, FRONTIER = range(6)
 
@@ -33,7 +33,7 @@ class State:
         self.sites = [(ForgottenSites if self.scatter else bytearray)(2**18), bytearray(2**18)]
         self.followers = bytearray(2**19)
         self.mate_codes = b""
-        self.mate_segments: list[tuple[int, int, bool]] = []
+        self.mate_alignments: list[tuple[int, int, bool]] = []
 
     def source(self, kind: int) -> bytes:
         return self.mate_codes if kind == IN_MATE else self.reference
@@ -47,7 +47,7 @@ def decode_bases(payload: bytes, files: list[File], interleaved: bool, reference
     state = State(reference[:extent], frontier, source.take(source.varint()) if scattered else None)
     decoder = AdaptiveDecoder(source.rest())
     for fragment in fragments(files, interleaved):
-        state.mate_codes, state.mate_segments = b"", []
+        state.mate_codes, state.mate_alignments = b"", []
         for mate, _, read in fragment:
             read.marks, read.letters = [MATCHED] * read.length, bytearray(read.length)
             if read.length:
@@ -63,23 +63,23 @@ def decode_bases(payload: bytes, files: list[File], interleaved: bool, reference
 
 
 def read_codes(decoder: AdaptiveDecoder, state: State, read: Read, mate: int) -> None:
-    role, count = (2 if state.mate_segments else 1) if mate else 0, 0
+    role, count = (2 if state.mate_alignments else 1) if mate else 0, 0
     while left := read.length - len(read.codes):
         ordinal = min(count, 2)
         if not decoder.bit("more", role, ordinal, (left >= 20) + (left >= 32) + (left >= 64)):
             literals(decoder, state, read, left)
             break
         skipped = decoder.number(6 + 2 * mate + (count > 0))
-        require(skipped < left, "a segment must start inside its read")
+        require(skipped < left, "an alignment must start inside its read")
         literals(decoder, state, read, skipped)
         kind, start, likely_end = anchor(decoder, state, read, role, ordinal, skipped)
-        end = segment(decoder, read, state.source(kind), state.sites[kind == IN_MATE], start, likely_end)
+        end = alignment(decoder, read, state.source(kind), state.sites[kind == IN_MATE], start, likely_end)
         if kind != IN_MATE:
             state.last_end = end
             if kind == FRONTIER:
                 state.frontier = end
-            if not mate and len(state.mate_segments) < 4:
-                state.mate_segments.append((start, end, len(read.codes) < read.length))
+            if not mate and len(state.mate_alignments) < 4:
+                state.mate_alignments.append((start, end, len(read.codes) < read.length))
         count += 1
 
 
@@ -126,7 +126,7 @@ def literals(decoder: AdaptiveDecoder, state: State, read: Read, count: int) -> 
 def anchor(
     decoder: AdaptiveDecoder, state: State, read: Read, role: int, ordinal: int, skipped: int
 ) -> tuple[int, int, int | None]:
-    """Its kind, its site, and the site at which the segment is likely to end."""
+    """Its kind, its site, and the site at which the alignment is likely to end."""
     kind, likely_end = decoder.symbol(3, "anchor", role, ordinal, skipped > 0), None
     successor = scramble(state.last_end) >> 50
     if kind == ABSOLUTE and state.scatter:
@@ -139,9 +139,9 @@ def anchor(
         site = state.last_end + skipped + unzigzag(decoder.number(3 + (ordinal > 0)))
     elif kind == FACING:
         require(role == 2, "an anchor must have a mate to face")
-        faced = decoder.symbol(2, "faced", ordinal > 0, len(state.mate_segments))
-        require(faced < len(state.mate_segments), "a faced segment must exist")
-        start, end, clipped = state.mate_segments[faced]
+        faced = decoder.symbol(2, "faced", ordinal > 0, len(state.mate_alignments))
+        require(faced < len(state.mate_alignments), "a faced alignment must exist")
+        start, end, clipped = state.mate_alignments[faced]
         salt = 10 + clipped + 2 * (read.length == len(state.mate_codes)) + 4 * (ordinal > 0)
         site, likely_end = skipped - end + unzigzag(decoder.number(salt)), -start
     elif kind == SUCCESSOR:

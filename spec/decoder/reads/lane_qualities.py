@@ -148,7 +148,7 @@ def lane_qualities(source: Cursor, model: int, file: File, interleaved: bool) ->
     symbols = [Symbol(source.byte(), source.byte(), int.from_bytes(source.take(1), signed=True)) for _ in range(size)]
     require(all(33 <= symbol.quality <= 126 for symbol in symbols), "a quality must be from 33 to 126")
     if size == 1:
-        require(not source.left(), "a part with one quality must end after it")
+        require(not source.left(), "a share with one quality must end after it")
         return bytes([symbols[0].quality]) * len(hints)
 
     def word() -> int:
@@ -163,5 +163,5 @@ def lane_qualities(source: Cursor, model: int, file: File, interleaved: bool) ->
 
     states = [low | word() << 16 for low in [word() for _ in range(STRIPES)]]
     qualities = LaneModel(symbols, choose).qualities(hints, CONTEXTS_OF_MODEL[model])
-    require(states == [2**16] * STRIPES and not source.left(), "each state must end as 65536, with the part")
+    require(states == [2**16] * STRIPES and not source.left(), "each state must end as 65536, with the share")
     return qualities

@@ -11,7 +11,7 @@ def packed_qualities(source: Cursor, count: int) -> bytes:
     require(min(symbols) >= 33 and max(symbols) <= 126, "a quality must be from 33 to 126")
     width = max(width for width in range(1, 9) if size**width <= 256)
     first, *stripes = [RansDecoder(source.take(source.varint())) for _ in range(5)]
-    require(not source.left(), "the part must end with its last stripe")
+    require(not source.left(), "the share must end with its last stripe")
     models, qualities = [read_model(first) for _ in range(size)], bytearray()
     first.finish()
     require(not any(any(model[size**width :]) for model in models), "a model must hold only packs of listed qualities")

@@ -16,12 +16,12 @@ from spec.decoder.reads.packed_qualities import packed_qualities
 Node = tuple[int, int]
 
 
-def decode_qualities(part: bytes, file: File, interleaved: bool) -> None:
+def decode_qualities(share: bytes, file: File, interleaved: bool) -> None:
     count = sum(read.length for read in file.reads)
     if file.fasta or not count:
-        require(not part, "a file without qualities must have an empty part")
+        require(not share, "a file without qualities must have, as its share, an empty part of the payload")
         return
-    source = Cursor(part)
+    source = Cursor(share)
     model = source.byte()
     require(model <= 8, "the model of qualities must be from 0 to 8")
     if model >= 5:

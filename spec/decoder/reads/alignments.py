@@ -1,4 +1,4 @@
-"""Segments: the matches and edits of a read along its source."""
+"""Alignments: the matches and edits of a read along its source."""
 
 from spec.decoder.conventions import require
 from spec.decoder.reads.adaptive import AdaptiveDecoder
@@ -7,10 +7,10 @@ from spec.decoder.reads.fragments import AFTER_DELETION, INSERTED, MATCHED, SUBS
 SUBSTITUTION, INSERTION, DELETION, STOP, MATCH = range(5)
 
 
-def segment(
+def alignment(
     decoder: AdaptiveDecoder, read: Read, source: bytes, sites: bytearray, site: int, likely_end: int | None
 ) -> int:
-    """Returns the site after the segment."""
+    """Returns the site after the alignment."""
     backward, first = site < 0, len(read.codes)
     flip, last_step, last_code = 3 * backward, MATCH, 0
 
@@ -77,5 +77,5 @@ def segment(
         require(read.deletions <= read.length, "a read must not have more deletions than bases")
         read.density += 1024 - (read.density >> 6)
         last_step, site = step, site + (step != INSERTION)
-    require(len(read.codes) > first, "a segment must not be empty")
+    require(len(read.codes) > first, "an alignment must not be empty")
     return site
