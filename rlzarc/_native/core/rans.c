@@ -14,30 +14,39 @@ static unsigned count_level(uint32_t count) {
     return 4 * (top - 2) + ((count >> (top - 3)) + 1) / 2;
 }
 
-static void build_table(const uint8_t levels[RLZ_RANS_SYMBOLS], rlz_rans_table *table) {
+/* Gives a symbol the entries whose first slot it has, in an index by the top `bits` of a slot. */
+static inline void fill_slots(uint8_t *index, unsigned bits, unsigned start, unsigned end, unsigned symbol) {
+    unsigned step = 1u << (RLZ_RANS_PRECISION - bits), first = (start + step - 1) / step,
+             stop = (end + step - 1) / step;
+    if (first < stop) memset(index + first, (int)symbol, stop - first);
+}
+
+/* The levels from `used` on are 0. Most models have few symbols, and a frame has dozens of models. */
+static void build_table(const uint8_t levels[RLZ_RANS_SYMBOLS], unsigned used, rlz_rans_table *table) {
+    used = RLZ_MAX(used, 1);
     uint64_t total = 0;
     unsigned present = 0, heaviest = 0, frequencies[RLZ_RANS_SYMBOLS], left = 1u << RLZ_RANS_PRECISION;
-    for (unsigned symbol = 0; symbol < RLZ_RANS_SYMBOLS; symbol++) {
+    for (unsigned symbol = 0; symbol < used; symbol++) {
         total += level_weight(levels[symbol]);
         present += levels[symbol] > 0;
         if (levels[symbol] > levels[heaviest]) heaviest = symbol;
     }
     uint64_t shared = left - present;
-    for (unsigned symbol = 0; symbol < RLZ_RANS_SYMBOLS; symbol++) {
+    for (unsigned symbol = 0; symbol < used; symbol++) {
         frequencies[symbol] = levels[symbol] ? 1 + (unsigned)(level_weight(levels[symbol]) * shared / total) : 0;
         left -= frequencies[symbol];
     }
     frequencies[heaviest] += left;
 
-    unsigned start = 0, filled = 0;
-    for (unsigned symbol = 0; symbol < RLZ_RANS_SYMBOLS; symbol++) {
+    unsigned start = 0;
+    for (unsigned symbol = 0; symbol < used; symbol++) {
         table->starts[symbol] = (uint16_t)start;
         start += frequencies[symbol];
-        while (filled << (RLZ_RANS_PRECISION - RLZ_RANS_FINE_BITS) < start) table->fine[filled++] = (uint8_t)symbol;
+        fill_slots(table->fine, RLZ_RANS_FINE_BITS, table->starts[symbol], start, symbol);
+        fill_slots(table->coarse, RLZ_RANS_COARSE_BITS, table->starts[symbol], start, symbol);
     }
-    table->starts[RLZ_RANS_SYMBOLS] = (uint16_t)start;
-    for (unsigned top = 0; top < 1 << RLZ_RANS_COARSE_BITS; top++)
-        table->coarse[top] = table->fine[top << (RLZ_RANS_FINE_BITS - RLZ_RANS_COARSE_BITS)];
+    static const uint16_t ends[RLZ_RANS_SYMBOLS] = {[0 ... RLZ_RANS_SYMBOLS - 1] = 1u << RLZ_RANS_PRECISION};
+    memcpy(table->starts + used, ends, (RLZ_RANS_SYMBOLS + 1 - used) * sizeof *ends);
 }
 
 void rlz_rans_put_table(rlz_rans_encoder *encoder, const rlz_rans_counts counts, rlz_rans_table *table) {
@@ -54,7 +63,7 @@ void rlz_rans_put_table(rlz_rans_encoder *encoder, const rlz_rans_counts counts,
         rlz_rans_put_bits(encoder, 1, 1);
         rlz_rans_put_bits(encoder, code, rlz_top_bit(code));
     }
-    build_table(levels, table);
+    build_table(levels, used, table);
 }
 
 rlz_status rlz_rans_get_table(rlz_rans_decoder *decoder, rlz_rans_table *table) {
@@ -70,7 +79,7 @@ rlz_status rlz_rans_get_table(rlz_rans_decoder *decoder, rlz_rans_table *table) 
         if (level < 0 || level > MAXIMUM_LEVEL) return RLZ_DAMAGE("a level of a model is out of range");
         levels[symbol] = (uint8_t)level;
     }
-    build_table(levels, table);
+    build_table(levels, (unsigned)used, table);
     return RLZ_OK;
 }
 
