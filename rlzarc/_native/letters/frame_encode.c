@@ -90,7 +90,9 @@ static void put_blocks(encoder *state, const rlz_letter_factor *factors, size_t 
     state->position = state->block_start = start;
     for (const rlz_letter_factor *factor = factors; factor < factors + count; factor++) {
         /* A block that ends inside a span has to give its source again, so it rather ends a little early. */
-        if (state->weight >= (factor->kind == RLZ_FAR_COPY ? full * 3 / 4 : full)) end_block(state);
+        bool is_full = state->weight >= (factor->kind == RLZ_FAR_COPY ? full * 3 / 4 : full);
+        /* A decoder stops at a block's last letter, and would leave an empty copy after that unread. */
+        if (is_full && factor[-1].length) end_block(state);
         if (factor->kind == RLZ_FAR_COPY) put_copy(state, factor->source, factor->length);
         if (factor->kind == RLZ_SUBSTITUTION) put_substitution(state, factor);
         for (uint32_t left = factor->kind == RLZ_LITERAL_LETTERS ? factor->length : 0; left;) {
