@@ -1,24 +1,16 @@
-"""Fuzzes the reading commands with atheris. Inputs are whole archives, and each mutation repairs the checksums."""
+"""Whole archives, under the reading commands. Each mutation repairs the checksums."""
 
 import contextlib
-import io
 import os
 import random
 import shutil
 import signal
-import sys
-import tempfile
-import traceback
 from dataclasses import replace
 from pathlib import Path
 
-import atheris
-
 import crafting
-
-with atheris.instrument_imports(include=["rlzarc"]):
-    from rlzarc import cli
-    from rlzarc.cli import append, cat, faidx, info, repack, unpack, verify  # noqa: F401
+from rlzarc import cli
+from rlzarc.cli import append, cat, faidx, info, repack, unpack, verify  # noqa: F401 (so that they are instrumented)
 
 COMMANDS = [
     "cat -@1 fuzzed.rlz",
@@ -36,7 +28,6 @@ COMMANDS = [
 ]
 EDGES = [0, 1, 2, 255, 2**16, 2**22, 2**31, 2**32 - 1, 2**32, 2**56, 2**63 - 1, 2**63, 2**64 - 1]
 SECONDS = 5
-FINDINGS = Path.cwd()
 
 
 def mutate_numbers(choose: random.Random, numbers: list[int]) -> list[int]:
@@ -48,6 +39,8 @@ def mutate_numbers(choose: random.Random, numbers: list[int]) -> list[int]:
 
 
 def mutate_bytes(data: bytes) -> bytes:
+    import atheris  # A replay does without it.
+
     return bytes(atheris.Mutate(data or b"\0", len(data) + 16))
 
 
@@ -96,27 +89,15 @@ def give_up(*_: object) -> None:
 
 
 def run(archive: bytes) -> None:
-    """Any exception that escapes a command is a finding. The run goes on, and keeps one input for each place."""
+    """No exception may escape a command, and none may use more than a few seconds of the processor."""
     command = random.Random(archive).choice(COMMANDS)
     Path("fuzzed.rlz").write_bytes(archive)
-    shutil.rmtree("out", ignore_errors=True)
-    signal.signal(signal.SIGALRM, give_up)
-    signal.alarm(SECONDS)
-    try:
-        with contextlib.redirect_stderr(io.StringIO()):
-            cli.main(command.split())
-    except (Exception, TooSlow) as error:
-        place = [frame for frame in traceback.extract_tb(error.__traceback__) if "rlzarc" in frame.filename][-1]
-        name = f"crash-{type(error).__name__}-{Path(place.filename).stem}-{place.lineno}"
-        (FINDINGS / name).write_bytes(archive)
-        (FINDINGS / f"{name}.txt").write_text(f"{command}\n{traceback.format_exc()}")
-    finally:
-        signal.alarm(0)
-
-
-if __name__ == "__main__":
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    os.chdir(tempfile.mkdtemp(dir=FINDINGS))
     Path("more.fa").write_bytes(b">more\nACGTTGCATGCATGCAAGCTAGCTAGGATCGATCGTAGCTAGC\n")
-    atheris.Setup([*sys.argv, "-timeout=0", "-handle_alrm=0"], run, custom_mutator=mutate)
-    atheris.Fuzz()
+    shutil.rmtree("out", ignore_errors=True)
+    signal.signal(signal.SIGPROF, give_up)
+    signal.setitimer(signal.ITIMER_PROF, SECONDS)
+    try:
+        with open(os.devnull, "w") as sink, contextlib.redirect_stdout(sink), contextlib.redirect_stderr(sink):
+            cli.main(command.split())
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)

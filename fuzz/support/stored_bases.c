@@ -1,47 +1,4 @@
-#include "support.h"
-
-/* ASan cannot see the ends of mapped memory, so these stand in for those of core/bytes.c. */
-void *rlz_large_allocate(size_t size) { return calloc(size, 1); }
-
-void rlz_large_free(void *memory, size_t size) { free(memory); }
-
-void *rlz_large_grow(void *memory, size_t size, size_t new_size) {
-    void *grown = rlz_large_allocate(new_size);
-    if (memory) memcpy(grown, memory, size);
-    free(memory);
-    return grown;
-}
-
-static rlz_buffer held;
-
-void *scratch(size_t size) {
-    void *memory = calloc(size, 1);
-    rlz_buffer_put(&held, &memory, sizeof memory);
-    return memory;
-}
-
-void release_all(void) {
-    for (size_t index = 0; index < held.size / sizeof(void *); index++) free(((void **)held.data)[index]);
-    rlz_buffer_free(&held);
-}
-
-rlz_cursor exact_copy(const uint8_t *data, size_t size) {
-    uint8_t *copy = scratch(size);
-    if (size) memcpy(copy, data, size);
-    return rlz_cursor_over(copy, size);
-}
-
-rlz_cursor take_buffer(rlz_buffer *filled) {
-    rlz_cursor copy = exact_copy(filled->data, filled->size);
-    rlz_buffer_free(filled);
-    return copy;
-}
-
-rlz_cursor next_stream(rlz_cursor *in) {
-    uint64_t size = rlz_cursor_varint(in);
-    size = RLZ_MIN(size, rlz_cursor_left(in));
-    return exact_copy(rlz_cursor_take(in, size), size);
-}
+#include "support/stored_bases.h"
 
 void add_frame(stored_bases *stored, unsigned stream, uint64_t count, uint64_t literals, rlz_cursor payload) {
     size_t number = stored->counts[stream]++;
@@ -64,10 +21,15 @@ void add_factor_frame(stored_bases *stored, const rlz_buffer *factors, unsigned 
     add_frame(stored, RLZ_STREAM_FACTORS, bases, literals, take_buffer(&payload));
 }
 
-void add_pool_frame(stored_bases *stored, const uint8_t *packed, uint64_t count) {
+void add_pool_frame(stored_bases *stored, const uint8_t *packed, uint64_t count, bool may_code) {
     if (!count) return;
     rlz_buffer payload = {0};
-    MUST(rlz_pool_encode(packed, count, &payload));
+    if (may_code) {
+        MUST(rlz_pool_encode(packed, count, &payload));
+    } else {
+        rlz_buffer_put_byte(&payload, 0);
+        rlz_buffer_put(&payload, packed, rlz_packed_size(count));
+    }
     add_frame(stored, RLZ_STREAM_POOL, count, 0, take_buffer(&payload));
 }
 

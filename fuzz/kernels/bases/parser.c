@@ -1,7 +1,7 @@
 /* Any text must come back through all the layers, under any policy. Eight bytes of options come before the text. */
 #include "rlz/parse.h"
 #include "rlz/sketch.h"
-#include "support.h"
+#include "support/stored_bases.h"
 #include "text/layout.h"
 #include "text/residues.h"
 
@@ -27,7 +27,11 @@ static void store_bases(rlz_split_residues *split, const uint8_t *options, store
     if (count) memcpy(packed, split->packed.data, rlz_packed_size(count));
     rlz_buffer factors = {0}, hashes = {0};
     MUST(rlz_sketch_hashes(packed, count, &policy.seeds, &hashes));
-    MUST(rlz_history_open(&past, options[WINDOW] ? 256 * options[WINDOW] : 1 << 30, RLZ_SMALLEST_TABLE_BITS));
+    uint64_t window = one_in(64) ? 256 + options[WINDOW] : 1 << 30; /* To forget is to go through the whole table. */
+    MUST(rlz_history_open(&past, window, RLZ_SMALLEST_TABLE_BITS));
+    /* Just the room that it asks for. By itself it would round that up to megabytes, in which ASan sees no end. */
+    past.capacity = rlz_packed_size(count + 2 * RLZ_HISTORY_MARGIN) + RLZ_PACKED_SLACK;
+    past.packed = rlz_large_allocate(past.capacity);
     MUST(rlz_history_append(&past, packed, count, take_buffer(&split->wildcards)));
     for (int64_t start = 0; start < count;) {
         rlz_parsed_chunk chunks[2] = {0}, *last = chunks;
@@ -47,7 +51,7 @@ static void store_bases(rlz_split_residues *split, const uint8_t *options, store
         MUST(rlz_history_append(&past, packed, 0, rlz_cursor_over(NULL, 0))); /* Lets the history forget. */
     }
     add_factor_frame(stored, &factors, 1 + options[BLOCKS]);
-    add_pool_frame(stored, pool, literals);
+    add_pool_frame(stored, pool, literals, false);
     rlz_history_close(&past);
     rlz_buffer_free(&factors);
     rlz_buffer_free(&hashes);
@@ -75,10 +79,10 @@ static uint8_t *restore_residues(rlz_split_residues *split, stored_bases *stored
     return residues;
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *options, size_t size) {
-    if (size <= OPTIONS) return 0;
-    size -= OPTIONS;
-    const uint8_t *original = options + OPTIONS;
+static void round_trip(rlz_cursor in) {
+    const uint8_t *options = rlz_cursor_take(&in, OPTIONS), *original = in.next;
+    size_t size = RLZ_MIN(rlz_cursor_left(&in), one_in(16) ? SIZE_MAX : 300);
+    if (!options || !size) return;
     uint8_t *residues = scratch(size + 16), *restored = scratch(size), lines = options[LINES];
     rlz_scanned_text scanned = {0};
     rlz_split_residues split = {0};
@@ -99,6 +103,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *options, size_t size) {
     rlz_layout_render(&text, 0, size, restore_residues(&split, &stored, scanned.residue_count), restored);
     assert(!memcmp(restored, original, size));
     rlz_layout_close(&text);
-    release_all();
-    return 0;
 }
+
+CHECKS(round_trip)

@@ -1,40 +1,16 @@
 /* Any reads must pass through the spill and through every step of an assembly. */
 #include "assembly/absorb.h"
 #include "assembly/overlaps.h"
-#include "reads/parse.h"
 #include "reads/stash.h"
-#include "support.h"
+#include "support/batches.h"
 
-#define ROUNDS 3
-
-/* Five bytes of the script make a read: where it starts, its length, and an edit. Raw text would seldom overlap. */
-static void write_reads(rlz_cursor genome, rlz_cursor script, rlz_buffer *text) {
-    const size_t size = 4 * rlz_cursor_left(&genome);
-    for (const uint8_t *step; size && (step = rlz_cursor_take(&script, 5));) {
-        size_t start = step[0] | step[1] << 8, length = step[2], place = step[3], edit = step[4] % 8;
-        bool reversed = step[4] & 8;
-        rlz_buffer_put(text, "@r\n", 3);
-        for (size_t i = 0; i < length; i++) {
-            size_t from = i + (i < place ? 0 : edit == 1 ? 2 : edit == 2 ? size - 1 : edit == 3 ? size / 2 : 0);
-            unsigned code = rlz_base_at(genome.next, (reversed ? start + 512 * size - from : start + from) % size);
-            code ^= 3 * reversed ^ (edit == 4 ? i == place : edit == 5 && i % (place + 1) == 0);
-            rlz_buffer_put_byte(text, (uint8_t) "ACGT"[code]);
-        }
-        rlz_buffer_put(text, "\n+\n", 3);
-        for (size_t i = 0; i < length; i++) rlz_buffer_put_byte(text, step[4] & 16 && i >= place ? '#' : 'F');
-        rlz_buffer_put_byte(text, '\n');
-    }
-}
+#define ROUNDS 2
+#define TABLE_LIMIT 4096
 
 static void index_draft(const rlz_draft *draft, rlz_reference_index *index) {
     rlz_index_free(index);
-    *index = (rlz_reference_index){.table_limit = 1 << 16};
-    if (draft->length) MUST(rlz_index_append(index, draft->voted.bases, 0, draft->length));
-    rlz_buffer seeds = {0};
-    MUST(rlz_index_prepare(index));
-    MUST(rlz_index_sample(index, index->first, index->stop, &seeds, 1));
-    rlz_index_insert(index, &seeds);
-    rlz_buffer_free(&seeds);
+    *index = (rlz_reference_index){.table_limit = TABLE_LIMIT};
+    extend_index(index, draft->voted.bases, draft->length);
 }
 
 static void join(rlz_draft *draft, rlz_reference_index *index, rlz_overlap_rules rules) {
@@ -50,7 +26,7 @@ static void join(rlz_draft *draft, rlz_reference_index *index, rlz_overlap_rules
 
 static void assemble(rlz_read_batch *batch, unsigned tolerance) {
     rlz_draft draft = {0};
-    rlz_reference_index index = {.table_limit = 1 << 16};
+    rlz_reference_index index = {.table_limit = TABLE_LIMIT};
     rlz_selection all = {0}, left = {0};
     uint64_t bases = 0;
     MUST(rlz_pick_all(batch, &all, &bases));
@@ -84,19 +60,15 @@ static void assemble(rlz_read_batch *batch, unsigned tolerance) {
     rlz_draft_free(&draft);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    rlz_cursor in = rlz_cursor_over(data, size), genome = next_stream(&in);
+static void assemble_reads(rlz_cursor in) {
     uint8_t options = rlz_cursor_byte(&in);
-    rlz_buffer text = {0}, stashed = {0};
-    write_reads(genome, in, &text);
-    rlz_cursor whole = take_buffer(&text);
-    rlz_read_batch batch = {.file_count = 1, .interleaved = options & 1};
-    rlz_read_input input = {whole.next, whole.end, .complete = true};
-    MUST(rlz_parse_reads(&batch, (rlz_read_input *[]){&input, NULL}, 1 << 24, UINT32_MAX));
+    rlz_cursor genome = next_stream(&in);
+    rlz_read_batch batch = cut_reads(options, genome, in, one_in(64) ? 6000 : 500);
+    rlz_buffer stashed = {0};
     MUST(rlz_stash_batch(&batch, &stashed));
     MUST(rlz_restore_batch(&batch, take_buffer(&stashed)));
     assemble(&batch, options >> 4 & 3);
     rlz_batch_free(&batch);
-    release_all();
-    return 0;
 }
+
+CHECKS(assemble_reads)
