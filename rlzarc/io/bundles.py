@@ -25,7 +25,9 @@ _STEP = 1 << 20
 _LARGEST_HELD_ZIP = 1 << 28
 _LONGEST_WORD = 200
 _LATEST_SECOND = (1 << 63) // 10**9
-_ZIP_FAILURES = zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, RuntimeError
+# zipfile passes on what a seek to an impossible offset raises, and that differs between a file and memory.
+_SEEK_FAILURES = OSError, OverflowError, ValueError
+_ZIP_FAILURES = zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, *_SEEK_FAILURES
 
 
 class Bundled(NamedTuple):
