@@ -20,7 +20,7 @@ DECODERS = {
     "Stream codecs": r"text/(lines\.|lines_decode|ranked|rows)",
     "Letter frames": r"letters/(frame\.|frame_decode|reader)",
     "Read names and text": r"reads/(arrays_decode|batch|columns\.|name_stream|name_table\.|name_table_decode|names"
-    r"|parse|render|tokens)",
+    r"|origin|parse|render|tokens)",
     "Read bases": r"reads/(barcodes\.|edits|letters|scatter|sequences)",
     "Qualities": r"reads/(lanes|qualit)",
 }

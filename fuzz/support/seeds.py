@@ -192,6 +192,7 @@ def bundles():
 def zip_entry(name, method):
     entry = zipfile.ZipInfo(name)
     entry.compress_type = method
+    entry.extra = b"\1\0\x08\0" + bytes(8)  # For a number that the directory says is too large for it.
     return entry
 
 

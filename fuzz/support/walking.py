@@ -20,7 +20,7 @@ def listing(walk):
     except InputError:
         return None
     for words, (mode, time), text in files:
-        assert all(word.strip(".") and not {"/", "\0"} & set(word) for word in words), words
+        assert all(word not in ("", ".", "..") and not {"/", "\0"} & set(word) for word in words), words
         assert text is None or mode & ~0o777 == 0o100000
         assert 0 <= time < 1 << 63
     return files

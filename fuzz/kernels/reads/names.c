@@ -10,7 +10,7 @@ enum { FIRST_FASTA = 4, WITH_LENDER = 16 };
 
 static uint32_t most_text(void) { return one_in(32) ? 1 << 16 : 1 << 12; }
 
-static rlz_read_batch parse(unsigned options, const rlz_cursor texts[2]) {
+static rlz_read_batch parse(unsigned options, const rlz_cursor *texts) {
     rlz_read_batch batch = empty_batch(options);
     rlz_read_input inputs[2] = {0};
     for (unsigned mate = 0; mate < batch.file_count; mate++) {
@@ -38,7 +38,7 @@ static rlz_cursor render(rlz_read_file *file) {
 /* Any payload is refused, or gives text of the declared size. */
 static void decode_anything(rlz_cursor in) {
     uint8_t options = rlz_cursor_byte(&in);
-    rlz_read_batch batch = empty_batch(options & TWO_FILES), lender = parse(0, (rlz_cursor[]){next_stream(&in), {0}});
+    rlz_read_batch batch = empty_batch(options & TWO_FILES), lender = parse(0, (rlz_cursor[]){next_stream(&in)});
     uint32_t read_counts[2] = {0};
     for (unsigned mate = 0; mate < batch.file_count; mate++) {
         batch.files[mate].text_size = rlz_cursor_varint(&in) % most_text();
