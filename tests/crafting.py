@@ -12,6 +12,7 @@ from spec.decoder.bundles import decompress
 
 DIRECTORY, MEMBERS, TEXT, RESIDUES, FACTORS, POOL, EXTERNAL, NAME_INDEX = range(8)
 READ_NAMES, READ_BASES, READ_QUALITIES, ORDER = range(8, 12)
+PINS = 16
 BUNDLED = {DIRECTORY, MEMBERS, TEXT, RESIDUES, EXTERNAL, NAME_INDEX, ORDER}
 COMMITTED, PENDING = 0x89, 0x2B
 HEADER_SIZE, TRAILER_SIZE = 20, 24
@@ -96,13 +97,14 @@ def segment(frames: Iterable[Frame], **header_fields: int) -> bytes:
 
 
 def dissect(archive: bytes) -> list[tuple[int, list[Frame]]]:
-    """Each segment's flags, and its frames without the directory."""
+    """Each segment's flags, and its frames without the directory and the pins, which any change outdates."""
     source, segments = io.BytesIO(archive), []
     while source.tell() < len(archive):
         flags, frames = structures.SegmentHeader.parse_stream(source).checked.value.flags, []
         while (fields := structures.Frame.parse_stream(source).checked.value).kind != DIRECTORY:
             counts, starts = ([extent[name] for extent in fields.extents] for name in ("count", "start"))
-            frames.append(Frame(fields.kind, counts, fields.payload, starts))
+            if fields.kind != PINS:
+                frames.append(Frame(fields.kind, counts, fields.payload, starts))
         structures.Trailer.parse_stream(source)
         segments.append((flags, frames))
     return segments

@@ -51,6 +51,7 @@ READ_QUALITIES = 10
 ORDER = 11
 HINTS = 13
 CATALOG = 14  # Its frames form no stream, so it is not among the KINDS.
+PINS = 16  # Nor do these.
 IDENTITY = 15
 DIGESTS = 28
 NAME_RANGES = 18

@@ -6,7 +6,8 @@ from concurrent.futures import Future
 from typing import NamedTuple
 
 from rlzarc.format.bundles import build_bundle, build_table
-from rlzarc.format.constants import CATALOG, COMMITTED, CONTINUES_PART, DIRECTORY, KINDS, PENDING, VERSION
+from rlzarc.format.constants import CATALOG, COMMITTED, CONTINUES_PART, DIRECTORY, KINDS, PENDING, PINS, VERSION
+from rlzarc.format.frames import CHECKSUM_SIZE
 from rlzarc.format.segments import HEADER, TRAILER
 from rlzarc.format.streams import Stream
 from rlzarc.format.structures import Frame, SegmentHeader, Trailer
@@ -16,6 +17,7 @@ from rlzarc.version import __version__
 _MOST_WAITING = 8
 # A header is held back for so many bytes, which is long enough to learn the features of most segments.
 _MOST_HELD = 1 << 20
+_LEAST_PINNED = 1 << 14  # A smaller segment would feel the cost of a pin frame.
 
 Extents = Sequence[tuple[int, int]]
 
@@ -121,10 +123,13 @@ class SegmentWriter:
     def _begin(self, continues_part: bool) -> None:
         self._flags, self._start = CONTINUES_PART if continues_part else 0, self.size
         self._written: dict[int, list[_Written]] = {}
+        self._pins = bytearray()
         self._held: list[bytes] | None = []
         self.size += HEADER.size
 
     def _end(self) -> None:
+        if self.size - self._start >= _LEAST_PINNED:
+            self._write_frame(PINS, [], bytes(self._pins))
         directory_offset = self.size - self._start
         self._emit(_build_directory(self._written))
         fields = {"directory_offset": directory_offset, "segment_size": self.size - self._start + TRAILER.size}
@@ -139,7 +144,11 @@ class SegmentWriter:
             self._end()
             self._begin(continues_part=True)
         self.features |= coded.features
-        frame = build_frame(kind, extents, coded.payload)
+        self._write_frame(kind, extents, coded.payload)
+
+    def _write_frame(self, kind: int, extents: Extents, payload: bytes) -> None:
+        frame = build_frame(kind, extents, payload)
+        self._pins += frame[-CHECKSUM_SIZE:]
         self._written.setdefault(kind, []).append(_Written(self.size - self._start, len(frame), extents))
         self._emit(frame)
 

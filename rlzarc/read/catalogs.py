@@ -15,7 +15,8 @@ from rlzarc.format.catalog import (
     fingerprints,
     read_catalog,
 )
-from rlzarc.format.constants import EXTERNAL, MAXIMUM_BUNDLE, MEMBERS, ORDER, TEXT
+from rlzarc.format.constants import EXTERNAL, MAXIMUM_BUNDLE, MEMBERS, ORDER, PINS, TEXT
+from rlzarc.format.pins import PinnedSource
 from rlzarc.format.segments import HEADER, Segment
 from rlzarc.read.store import Store
 
@@ -23,7 +24,7 @@ from rlzarc.read.store import Store
 _FEWEST_SEGMENTS = 3
 # A reader makes a request for each catalog of the chain, and n appends cost space as n ** (1 + 1 / _LONGEST_CHAIN).
 _LONGEST_CHAIN = 4
-_COPIED_KINDS = MEMBERS, ORDER, EXTERNAL
+_COPIED_KINDS = MEMBERS, ORDER, EXTERNAL, PINS
 _LARGEST_COPIED_TEXT = 256
 # More fingerprints than this take longer to download than a look into the segment's own name index.
 _MOST_NAMES = 1 << 18
@@ -114,7 +115,9 @@ def _first_to_describe(store: Store) -> int:
 
 def catalog_faults(store: Store) -> Iterator[str]:
     """Catalogs that say something else than the segments they describe."""
-    source = store.source.original if isinstance(store.source, CataloguedSource) else store.source
+    source = store.source
+    while isinstance(source, PinnedSource | CataloguedSource):
+        source = source.original
     text_frames = _text_frames(store)
     known: dict[int, bytes] = {}  # Many catalogs list the same frame.
 

@@ -7,6 +7,7 @@ from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.constants import EXTERNAL, EXTERNAL_POOL, FACTORS, HINTS, IDENTITY, POOL, RESIDUES, TEXT
 from rlzarc.format.frames import read_frame
 from rlzarc.format.identity import Digest, literals_of
+from rlzarc.format.pins import read_pins
 from rlzarc.format.plain import is_plain
 from rlzarc.format.reference_hints import read_hints
 from rlzarc.format.segments import HEADER, Directory
@@ -25,7 +26,7 @@ _STEP = 1 << 22
 
 def container_faults(store: Store) -> Iterator[str]:
     """Frames whose checksum fails, bytes that no frame covers, and catalogs that are wrong."""
-    yield from list(_frame_faults(store)) or catalog_faults(store)
+    yield from list(_frame_faults(store)) or list(_pin_faults(store)) or catalog_faults(store)
 
 
 def copy_segments(store: Store, write: Callable[[bytes], object]) -> int:
@@ -51,6 +52,19 @@ def _frame_faults(store: Store) -> Iterator[str]:
                     yield f"the frame at byte {offset:,}: its kind or extent is not what the directory says"
             except DamagedArchiveError as error:
                 yield error.args[0]
+
+
+def _pin_faults(store: Store) -> Iterator[str]:
+    for segment in store.segments:
+        try:
+            pins = read_pins(store.source, segment.read_directory(store.source))
+        except DamagedArchiveError as error:
+            yield error.args[0]
+            continue
+        # A remote source compares them itself, as each frame is read.
+        for (offset, size), pin in () if store.source.is_remote else pins.items():
+            if store.source.read(offset + size - len(pin), len(pin)) != pin:
+                yield f"the frame at byte {offset:,} is not the one that the pin frame lists"
 
 
 def _entries(directory: Directory) -> Iterator[tuple[int, int, int, tuple[int, ...]]]:

@@ -27,9 +27,11 @@ def read_store(source: Source, reference: Path | None = None, memory: int | str 
     if not source.is_remote:
         return empty_store(source, reference, memory).read_directories()
     from rlzarc.format.catalog import CataloguedSource
+    from rlzarc.format.pins import PinnedSource
 
     catalogued = CataloguedSource(source)
-    store = empty_store(catalogued, reference, memory).read_directories()
+    pinned = PinnedSource(catalogued)
+    store = empty_store(pinned, reference, memory).read_directories(pinned.pin)
     for part in store.parts:
         part.may_have_name = catalogued.may_have_name
     return store

@@ -80,11 +80,14 @@ class Store:
         self._members: list[Member] | None = None
         self._known_names: Names | None = None
 
-    def read_directories(self) -> Self:
+    def read_directories(self, note: Callable[[Directory], None] | None = None) -> Self:
         try:
             self.segments = find_segments(self.source)
             for segment in self.segments:
-                self.add_segment(segment.read_directory(self.source), segment.continues_part)
+                directory = segment.read_directory(self.source)
+                if note:
+                    note(directory)
+                self.add_segment(directory, segment.continues_part)
                 self.parts[-1].features |= segment.features
         except DamagedArchiveError as error:
             raise self.damage(error.args[0]) from None

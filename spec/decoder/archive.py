@@ -13,6 +13,7 @@ from spec.decoder.identity import IDENTITY, check_identity
 from spec.decoder.letters import decode_letters
 from spec.decoder.members import Member, check_records, decode_members, rearrange
 from spec.decoder.name_index import check_name_index, check_name_ranges
+from spec.decoder.pins import check_pins
 from spec.decoder.plain import is_plain, plain_residues
 from spec.decoder.pool import decode_pool
 from spec.decoder.residues import decode_residues
@@ -29,6 +30,7 @@ def decode(archive: bytes, references: Sequence[bytes] = ()) -> list[Member]:
         members += decode_part(part, references, names)
         for segment in part.segments:
             check_catalog(archive, segment, names)
+            check_pins(archive, segment)
         for frame in part.stream(Kind.HINTS):
             check_hints(frame)
         for frame in part.stream(Kind.ORDER):
