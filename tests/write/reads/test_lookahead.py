@@ -86,8 +86,9 @@ class FullDisk(io.BytesIO):
 @pytest.mark.parametrize("command", ["pack", "append"])
 def test_a_full_spill_disk_loses_nothing(run, folder, monkeypatch, small_windows, command):
     Path("reads.fq.xz").write_bytes(lzma.compress(TEXTS[0], preset=0))  # Too slow to read again, so it is spilled.
-    Path("old.fq").write_bytes(fastq([b"ACGT"]))
-    rlzarc.pack("old.fq", "all.rlz")
+    old = "reads.fq" if command == "pack" else "old.fq"  # `--rm` replaces no archive of other files.
+    Path(old).write_bytes(fastq([b"ACGT"]))
+    rlzarc.pack(old, "all.rlz")
     before = {path: path.read_bytes() for path in folder.iterdir()}
     monkeypatch.setenv("TMPDIR", "/scratch")
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: FullDisk())
