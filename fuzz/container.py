@@ -58,7 +58,7 @@ def mutate_frame(choose: random.Random, frame: crafting.Frame) -> crafting.Frame
     return replace(frame, payload=crafting.bundle(*streams))
 
 
-def mutate(archive: bytes, _: int, seed: int) -> bytes:
+def mutate(archive: bytes, most_bytes: int, seed: int) -> bytes:
     choose = random.Random(seed)
     try:
         segments = crafting.dissect(archive)
@@ -76,8 +76,8 @@ def mutate(archive: bytes, _: int, seed: int) -> bytes:
             listing = mutate_numbers(choose, listing) if frames is victim and odds >= 0.9 else listing
             result += crafting.seal(body, crafting.bundle(crafting.table(listing)), flags=flags)
     except Exception:  # Earlier mutations have left nothing to take apart.
-        return mutate_bytes(archive)
-    return result
+        return mutate_bytes(archive)[:most_bytes]
+    return result if len(result) <= most_bytes else archive
 
 
 class TooSlow(BaseException):
