@@ -11,7 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 EXPANSION = 1
-# The first pattern that matches a file gives its row. The decoders are all the files that see an archive's bytes. Many
+# The first pattern that matches a file gives its row. The decoders are the files that decode a payload. Many
 # of them hold the encoder too, which then counts with them.
 DECODERS = {
     "Entropy coders and packed bases": r"core/(rans|bases)|reads/coder",
