@@ -4,7 +4,7 @@
 #include <pthread.h>
 #include <stdio.h>
 
-#include "support.h"
+#include "support/stored_bases.h"
 
 #define THREADS 4
 #define ROUNDS 6
@@ -24,7 +24,7 @@ static void make_part(void) {
     static uint8_t pool[GENOME / 4 + RLZ_PACKED_SLACK];
     uint64_t random = 1;
     for (unsigned at = 0; at < GENOME; at++) pool[at / 4] |= (bases[at] = next_random(&random) & 3) << at % 4 * 2;
-    add_pool_frame(&stored, pool, GENOME);
+    add_pool_frame(&stored, pool, GENOME, true);
     for (int64_t position = 0; position < LENGTH;) {
         rlz_buffer factors = {0};
         for (int64_t end = position + GENOME; position < end;) {

@@ -114,10 +114,11 @@ def test_too_little_memory_is_refused(run, genomes):
 @pytest.mark.skipif(not shutil.which("gcc") or platform.system() != "Linux", reason="it needs gcc's ThreadSanitizer")
 def test_the_shared_structures_have_no_race(folder):
     names = [*KERNELS.split(), "rlz/reader", "rlz/window"]
-    sources = [Path(__file__).with_name("shared_reading.c"), ROOT / "fuzz" / "support.c"]
+    support = [ROOT / "fuzz" / "support" / name for name in ("harness.c", "stored_bases.c")]
+    sources = [Path(__file__).with_name("shared_reading.c"), *support]
     flags = ["-std=gnu11", "-O1", "-fsanitize=thread", "-pthread", f"-I{NATIVE}", f"-I{ROOT / 'fuzz'}"]
     plain = {"PATH": str(Path(shutil.which("gcc")).parent)}  # Another sanitizer may have been preloaded.
-    command = ["gcc", *flags, "-Wl,--allow-multiple-definition", *sources, *(NATIVE / f"{name}.c" for name in names)]
+    command = ["gcc", *flags, *sources, *(NATIVE / f"{name}.c" for name in names)]
     subprocess.run([*command, "-o", "check"], check=True, env=plain)
     # Older sanitizers cannot cope with the widest randomisation of addresses.
     can_fix = shutil.which("setarch") and not subprocess.run(["setarch", "-R", "true"]).returncode
