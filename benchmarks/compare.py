@@ -76,7 +76,7 @@ def run(tool: Tool, data: DataSet, expected: bytes | None) -> Outcome:
 
 def fetch_seconds(tool: Tool, archive: Path, data: DataSet) -> float | None:
     """A short region from Python, with the archive just opened. rlzarc is asked for those of every sample."""
-    if data.is_reads or tool.name not in ("rlzarc", "bgzip"):
+    if data.is_reads or not (tool.name == "rlzarc" or tool.program == "bgzip"):
         return None
     lengths = {}
     if tool.name == "rlzarc":

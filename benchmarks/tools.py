@@ -103,6 +103,7 @@ def tools_for(data: DataSet) -> list[Tool]:
         Tool("rlzarc -9", "rlzarc", partial(_rlzarc, 9, THREADS)),
         Tool("rlzarc -@1", "rlzarc", partial(_rlzarc, 6, 1)),
         Tool("bgzip", "bgzip", partial(_stream, f"bgzip -@{THREADS}", f"bgzip -@{THREADS}")),
+        Tool("bgzip -l2", "bgzip", partial(_stream, f"bgzip -l2 -@{THREADS}", f"bgzip -@{THREADS}")),
         Tool("zstd", "zstd", partial(_stream, f"zstd -3 --long=31 -T{THREADS}", "zstd --long=31")),
         Tool("xz", "xz", partial(_stream, f"xz -6 -T{THREADS}", f"xz -T{THREADS}")),
         Tool("NAF", "ennaf", _naf),
