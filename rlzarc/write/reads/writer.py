@@ -27,7 +27,7 @@ class Settings(NamedTuple):
     """Sizes are in bytes, of text where they concern blocks."""
 
     quality_model: int
-    grows_reference: bool
+    assembles_short_runs: bool  # A long run is always assembled, since unplaced bases are slow to decode.
     block_size: int
     window_size: int
     kmer_table_size: int
@@ -41,7 +41,7 @@ def settings_for(level: int, memory: int) -> Settings:
     window_size = min((256 if best else 100) << 20, memory // 8)
     return Settings(
         quality_model=BEST if best else NORMAL if level >= 4 else FAST if level >= 2 else STATIC,
-        grows_reference=level > 1,
+        assembles_short_runs=level > 1,
         block_size=max(min((24 if best else 9) << 20, window_size // 4), _LEAST_BLOCK_SIZE),
         window_size=window_size,
         kmer_table_size=min((512 if best else 128) << 20, memory // 8),
@@ -97,14 +97,14 @@ def _encode_new(
 
     def examine(more_follows: bool) -> Iterator[_Coded]:
         yield from collect(0)  # The reference cannot grow under a running encoder.
-        is_aligned = grower.examine(window, more_follows)
+        is_aligned = (more_follows or settings.assembles_short_runs) and grower.examine(window, more_follows)
         for number, batch in enumerate(window, run.taken - len(window)):
             submit(number, batch, is_aligned)
         window.clear()
 
     try:
         for number, batch in enumerate(run):
-            if window or (settings.grows_reference and grower.wants(number)):
+            if window or grower.wants(number):
                 window.append(batch)
             else:
                 submit(number, batch, is_aligned=False)

@@ -114,3 +114,9 @@ def test_the_threads_have_no_effect():
     one, several = Packed(*texts, memory=MEMORY), Packed(*texts, memory=MEMORY, threads=5)
     assert one.encoded == several.encoded
     assert one.reference.packed(0, len(one.reference)) == several.reference.packed(0, len(several.reference))
+
+
+def test_the_fastest_level_assembles_only_a_long_run():
+    texts = paired_texts(random_bases(40, 20_000), 1000)
+    assert len(Packed(*texts, level=1).reference) == 0
+    assert len(Packed(*texts, level=1, memory=1 << 19).reference) > 15_000
