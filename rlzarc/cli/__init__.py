@@ -7,6 +7,7 @@ import gc
 import os
 import sys
 import warnings
+from collections.abc import Callable
 
 from rlzarc._native.kernels import keep_freed_memory
 from rlzarc.errors import RlzarcError, RlzarcWarning
@@ -56,6 +57,17 @@ def describe(error: BaseException) -> str:
     return str(error)
 
 
+def _import_command(name: str) -> Callable[[list[str]], int | None]:
+    was_collecting = gc.isenabled()
+    gc.disable()  # Importing leaves no garbage, and the searches for it would take an eighth of the time.
+    try:
+        command: Callable[[list[str]], int | None] = __import__(f"rlzarc.cli.{name}", fromlist=["main"]).main
+        return command
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
 def main(arguments: list[str]) -> int:
     is_command = bool(arguments) and arguments[0] in COMMANDS
     name = arguments[0].replace("-", "_") if is_command else "gzip_mode"
@@ -63,9 +75,9 @@ def main(arguments: list[str]) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", RlzarcWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
-            module = __import__(f"rlzarc.cli.{name}", fromlist=["main"])
+            command = _import_command(name)
             try:
-                return int(module.main(arguments[is_command:]) or 0)
+                return int(command(arguments[is_command:]) or 0)
             finally:
                 if not isinstance(sys.exception(), KeyboardInterrupt):
                     _flush_stdout()

@@ -7,7 +7,6 @@ import re
 import stat
 import sys
 import time
-import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
@@ -27,7 +26,7 @@ _LONGEST_WORD = 200
 _LATEST_SECOND = (1 << 63) // 10**9
 # zipfile passes on what a seek to an impossible offset raises, and that differs between a file and memory.
 _SEEK_FAILURES = OSError, OverflowError, ValueError
-_ZIP_FAILURES = zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, *_SEEK_FAILURES
+_ZIP_FAILURES = zlib.error, lzma.LZMAError, EOFError, RuntimeError, *_SEEK_FAILURES
 
 
 class Bundled(NamedTuple):
@@ -130,6 +129,8 @@ class _Walker:
             yield Bundled((*words, "(end)"), (0, 0), None, "no end marker, so the tar file may be truncated")
 
     def zip(self, file: IO[bytes], words: tuple[str, ...], depth: int) -> Walk:
+        import zipfile  # Slow to import, and most packs have no need of it.
+
         with _zip_failures(self._shown(words)):
             opened = zipfile.ZipFile(file)
         self._expansion.expect(sum(entry.file_size for entry in opened.infolist()))
@@ -188,11 +189,13 @@ def _read_zipped(name: str, stream: IO[bytes], size: int) -> bytes:
 
 @contextmanager
 def _zip_failures(name: str) -> Iterator[None]:
+    from zipfile import BadZipFile
+
     try:
         yield
     except RlzarcError:
         raise
     except NotImplementedError as error:
         raise InputError(f"{name}: cannot be expanded ({error}); unzip it, and use -r") from None
-    except _ZIP_FAILURES as error:
+    except (BadZipFile, *_ZIP_FAILURES) as error:
         raise InputError(f"{name}: the zip data is damaged or truncated ({error})") from None

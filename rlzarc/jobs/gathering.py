@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from itertools import groupby
-from pathlib import Path
 from typing import NamedTuple
 
 from rlzarc.errors import InputError, RlzarcWarning
@@ -88,6 +87,8 @@ class Inputs:
         return _Found(path, alignments.SUFFIX.sub(".fastq", path) if self._to_fastq else path)
 
     def _in_folder(self, folder: str) -> list[_Found]:
+        from pathlib import Path  # Slow to import, and most packs have no need of it.
+
         found, skipped = list[_Found](), []
         for path, oddity in files_below(folder):
             front, before = b"", len(found)

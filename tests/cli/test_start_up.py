@@ -38,6 +38,10 @@ def test_faidx_imports_only_these(genomes, flags):
     assert {module.split(".")[1] for module in ours - {"rlzarc"}} <= FAIDX_LAYERS
 
 
+def test_packing_a_file_imports_nothing_for_folders_and_bundles(genomes):
+    assert imported_by("pack -q -o new.rlz s1.fa") & {"numpy", "pathlib", "zipfile"} == set()
+
+
 @pytest.mark.parametrize("archive", ["all.rlz", "run.rlz"])
 def test_cat_imports_nothing_heavy(genomes, mates, archive):
     assert imported_by(f"cat {archive}") & HEAVY == set()
