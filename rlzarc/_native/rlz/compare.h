@@ -4,44 +4,75 @@
 
 #include "rlz/history.h"
 
-#define RLZ_STRIDE 128
+#define RLZ_QUAD_BASES 128
+#define RLZ_STRIDE 256
 #define RLZ_PREFETCH_BYTES 384
 
-typedef uint64_t rlz_stride __attribute__((vector_size(RLZ_STRIDE / 4), aligned(1), may_alias));
+typedef uint64_t rlz_word_quad __attribute__((vector_size(RLZ_QUAD_BASES / 4), aligned(1), may_alias));
 
 /* Marks the mismatches among the 32 bases from `position` on. */
 static inline uint64_t rlz_mismatches(const rlz_history *past, int64_t position, int64_t diagonal) {
     return rlz_differing_bases(rlz_history_word(past, position), rlz_history_word(past, position + diagonal));
 }
 
-/* Whether a stride of bases matches. `position` is a multiple of 4, and `heading` is 1 or -1: the way in which the
- * caller is going. */
-RLZ_ALWAYS_INLINE bool rlz_stride_matches(const rlz_history *past, int64_t position, int64_t diagonal, int heading) {
-    int64_t source = position + diagonal;
-    uint64_t offset = (uint64_t)(rlz_source_start(source, RLZ_STRIDE) - RLZ_ORIGIN);
-    const uint8_t *from = past->packed + offset / 4, *to = past->packed + (uint64_t)(position - RLZ_ORIGIN) / 4;
-    __builtin_prefetch((const void *)((intptr_t)from + (source >= 0 ? heading : -heading) * RLZ_PREFETCH_BYTES));
-    unsigned shift = offset % 4 * 2;
-    rlz_stride there = *(const rlz_stride *)from >> shift | *(const rlz_stride *)(from + 1) << (8 - shift), differing;
-    if (source >= 0) {
-        differing = there ^ *(const rlz_stride *)to;
-    } else {
-        rlz_stride here = {__builtin_bswap64(rlz_load_word(to + 24)), __builtin_bswap64(rlz_load_word(to + 16)),
-                           __builtin_bswap64(rlz_load_word(to + 8)), __builtin_bswap64(rlz_load_word(to))};
+/* The differences of four words from their source, which starts `shift` bits into `from`, in the source's order. */
+RLZ_ALWAYS_INLINE void rlz_quad_differences(const uint8_t *to, const uint8_t *from, unsigned shift, bool reversed,
+                                            rlz_word_quad *out) {
+    rlz_word_quad here = *(const rlz_word_quad *)to;
+    if (reversed) {
+        here = (rlz_word_quad){__builtin_bswap64(rlz_load_word(to + 24)), __builtin_bswap64(rlz_load_word(to + 16)),
+                               __builtin_bswap64(rlz_load_word(to + 8)), __builtin_bswap64(rlz_load_word(to))};
         here = (here >> 4 & 0x0f0f0f0f0f0f0f0full) | (here & 0x0f0f0f0f0f0f0f0full) << 4;
-        here = (here >> 2 & 0x3333333333333333ull) | (here & 0x3333333333333333ull) << 2;
-        differing = there ^ ~here;
+        here = ~((here >> 2 & 0x3333333333333333ull) | (here & 0x3333333333333333ull) << 2);
     }
-    rlz_word_pair folded = (rlz_word_pair){differing[0], differing[1]} | (rlz_word_pair){differing[2], differing[3]};
-    return !(folded[0] | folded[1]);
+    *out = here ^ (*(const rlz_word_quad *)from >> shift | *(const rlz_word_quad *)(from + 1) << (8 - shift));
+}
+
+RLZ_ALWAYS_INLINE uint64_t rlz_fold_quad(const rlz_word_quad *words) {
+    rlz_word_pair folded = (rlz_word_pair){(*words)[0], (*words)[1]} | (rlz_word_pair){(*words)[2], (*words)[3]};
+    return folded[0] | folded[1];
+}
+
+RLZ_ALWAYS_INLINE int64_t rlz_matching_on_strand(const rlz_history *past, int64_t position, int64_t most,
+                                                 int64_t diagonal, int heading, bool reversed) {
+    if (heading < 0) position -= RLZ_QUAD_BASES;
+    uint64_t offset = (uint64_t)(rlz_source_start(position + diagonal, RLZ_QUAD_BASES) - RLZ_ORIGIN);
+    int source_heading = reversed ? -heading : heading;
+    const uint8_t *from = past->packed + offset / 4, *to = past->packed + (uint64_t)(position - RLZ_ORIGIN) / 4;
+    const rlz_word_quad bits = source_heading > 0 ? (rlz_word_quad){1, 2, 4, 8} : (rlz_word_quad){8, 4, 2, 1};
+    int64_t done = 0;
+    for (; done + RLZ_STRIDE <= most; done += RLZ_STRIDE) {
+        __builtin_prefetch((const void *)((intptr_t)from + source_heading * RLZ_PREFETCH_BYTES));
+        rlz_word_quad marks = {0},
+                      differing; /* A bit for each word that differs, since which one cannot be predicted. */
+        for (unsigned quad = 0; quad < RLZ_STRIDE / RLZ_QUAD_BASES; quad++) {
+            rlz_quad_differences(to, from, offset % 4 * 2, reversed, &differing);
+            marks |= (rlz_word_quad)(differing != 0) & bits << 4 * quad;
+            to += heading * (int)sizeof marks;
+            from += source_heading * (int)sizeof marks;
+        }
+        uint64_t words = rlz_fold_quad(&marks);
+        if (words) return done + 32 * __builtin_ctzll(words);
+    }
+    return done;
+}
+
+/* How many bases match in whole words, up or down from `position` as `heading` is 1 or -1. It looks only at the whole
+ * strides within `most` bases. `position` is a multiple of 4. */
+RLZ_ALWAYS_INLINE int64_t rlz_matching_bases(const rlz_history *past, int64_t position, int64_t most, int64_t diagonal,
+                                             int heading) {
+    if (most < RLZ_STRIDE) return 0;
+    return position + diagonal - (heading < 0) >= 0
+               ? rlz_matching_on_strand(past, position, most, diagonal, heading, false)
+               : rlz_matching_on_strand(past, position, most, diagonal, heading, true);
 }
 
 /* The first position from `start` to `end` where a diagonal mismatches, or `end`. */
 static inline int64_t rlz_first_mismatch(const rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
     for (unsigned words = 0; start < end; start += 32, words++) {
-        if (words == 2) {
-            for (start &= ~3; start + RLZ_STRIDE <= end && rlz_stride_matches(past, start, diagonal, 1);)
-                start += RLZ_STRIDE;
+        if (words == 1) {
+            start &= ~3;
+            start += rlz_matching_bases(past, start, end - start, diagonal, 1);
             if (start == end) break;
         }
         uint64_t differing = rlz_history_word(past, start) ^ rlz_history_word(past, start + diagonal);
@@ -50,12 +81,10 @@ static inline int64_t rlz_first_mismatch(const rlz_history *past, int64_t start,
     return end;
 }
 
-/* Goes back from `end` towards `start` over whole strides that match. The three bases from `end` on have to match. */
+/* Goes back from `end` towards `start` over words that match. The three bases from `end` on have to match. */
 static inline int64_t rlz_skip_matches_back(const rlz_history *past, int64_t start, int64_t end, int64_t diagonal) {
     int64_t position = (end + 3) & ~3;
-    while (position - RLZ_STRIDE >= start && rlz_stride_matches(past, position - RLZ_STRIDE, diagonal, -1))
-        position -= RLZ_STRIDE;
-    return RLZ_MIN(position, end);
+    return RLZ_MIN(position - rlz_matching_bases(past, position, position - start, diagonal, -1), end);
 }
 
 #endif

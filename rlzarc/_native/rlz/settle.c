@@ -52,8 +52,8 @@ static inline void settle(rlz_parser *parse, rlz_track *next) {
             int64_t mismatch = from + rlz_top_bit(differing) / 2;
             while (wild > parse->first_wildcard && wild[-2] > mismatch) wild -= 2;
             if (wild > parse->first_wildcard && wild[-1] > mismatch) {
-                end = RLZ_MIN(end, wild[-2] + 32);
-                continue;
+                end = wild[-2] + 32;
+                break;
             }
             if (later < 0)
                 last_mismatch = mismatch;
