@@ -34,7 +34,7 @@ def _factors(target: Sequences, query: Sequences, workers: Workers, settings: Se
         raise InputError(f"{target.sample} and {query.sample} are too long to compare in this memory; raise --memory")
     scratch = BaseWriter(SegmentWriter(len), workers, settings)
     scratch.add_external(_packed(target.codes, 1), start)
-    scratch.history.append(_packed(query.codes, 2), end - start, b"")
+    scratch.history.append(_packed(query.codes, 2), end - start)
     chunks = workers.in_order(
         workers.submit(scratch.history.parse, *pair) for pair in pairwise(chunk_bounds(start, end))
     )

@@ -54,7 +54,7 @@ class ExactWriter(OneReferenceWriter):
             raise InputError("an input is too long for an exact parser to keep its reference; raise --memory")
         while self._appended < end:
             packed, count, _ = self._waiting.popleft()
-            self.history.append(packed, count, b"")
+            self.history.append(packed, count)
             self._appended += count
         bounds = chunk_bounds(self._launched, end)
         jobs = (

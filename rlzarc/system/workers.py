@@ -25,6 +25,7 @@ class Workers(Executor):
         if threads is not None and threads < 0:
             raise InputError(f"the number of threads cannot be {threads}")
         self.threads = threads or available_cores()
+        self._shared: deque[Any] = deque()
         self._start_pool()
 
     def _start_pool(self) -> None:
@@ -48,12 +49,44 @@ class Workers(Executor):
             return future
         return finished(function(*arguments, **keywords))
 
+    def offer(self, task: Callable[[], Result]) -> Future[Result]:
+        """As `submit`, but while shared tasks keep the pool busy it runs here, with its input still in the cache."""
+        return finished(task()) if self._shared else self.submit(task)
+
+    def share(self, tasks: Iterable[Callable[[], Result]]) -> Callable[[], list[Result]]:
+        """For many short tasks. Whoever calls for their results joins in, so one thread of the pool is left out.
+
+        More busy threads than cores would stall each other: one that loses its core may be holding the GIL.
+        """
+        self._shared = left = deque(enumerate(tasks))
+        results: dict[int, Result] = {}
+        count = len(left)
+
+        def work() -> None:
+            while True:
+                try:
+                    number, task = left.popleft()
+                except IndexError:
+                    return
+                results[number] = task()
+
+        def gather() -> list[Result]:
+            work()
+            for helper in helpers:
+                if not helper.cancel():
+                    helper.result()
+            return [results[number] for number in range(count)]
+
+        helpers = [self.submit(work) for _ in range(min(self.threads - 1, count))]
+        return gather
+
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         # The collector closes an abandoned generator in any thread and under any lock, where waiting can deadlock.
         self.shutdown(wait=kind is not GeneratorExit)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         if self._pool and self._process == os.getpid():
+            self._shared.clear()
             self._pool.shutdown(wait, cancel_futures=cancel_futures)
 
     def in_order(self, futures: Iterable[Future[Result]], ahead: int = 2) -> Iterator[Result]:

@@ -1,10 +1,13 @@
 """The base layer: parses a part's bases into factors and literals, in parallel rounds."""
 
 import struct
+from bisect import bisect_left, bisect_right
 from collections import deque
-from concurrent.futures import Future
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from operator import attrgetter
+from typing import TYPE_CHECKING, NamedTuple
 
 from rlzarc._native.kernels import FACTOR_SIZE, History, ParsedChunk, copy_bases, encode_factors, encode_pool
 from rlzarc.format.constants import FACTORS, MAXIMUM_FRAME_BASES, POOL
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 CHUNK = 1 << 18
 _EXTERNAL_STEP = 16 * CHUNK
 _FACTOR = struct.Struct("<qIHH")
+_START, _END = attrgetter("start"), attrgetter("end")
 _FRAME_FACTORS = 1 << 16
 _FRAME_LITERALS = 1 << 19
 _DEPTH_PER_DOUBLING = 5
@@ -34,6 +38,12 @@ def round_chunks(parsed: int) -> int:
 
 def chunk_bounds(start: int, end: int) -> list[int]:
     return [start, *range((start // CHUNK + 1) * CHUNK, end, CHUNK), end]
+
+
+class _Piece(NamedTuple):
+    start: int
+    end: int
+    packed: bytes
 
 
 class FactorWriter:
@@ -103,7 +113,8 @@ class BaseWriter:
         self._workers = workers
         self._table_seeds = 4 << settings.table_bits
         self._waiting: deque[tuple[bytes, int, bytes]] = deque()
-        self._round: list[Future[ParsedChunk]] = []
+        self._last_piece = _Piece(0, 0, b"")  # It may reach into the next round.
+        self._round: Callable[[], list[ParsedChunk]] = list
         self._next_memory = finished(None)
         self.length = self._appended = self._launched = self._literals = 0
 
@@ -123,7 +134,7 @@ class BaseWriter:
         """Takes literals that the archive will not hold."""
         for done in range(0, count, _EXTERNAL_STEP):
             step = min(_EXTERNAL_STEP, count - done)
-            self.history.append(packed[done // 4 : (done + _EXTERNAL_STEP) // 4], step, b"")
+            self.history.append(packed[done // 4 : (done + _EXTERNAL_STEP) // 4], step)
             self.history.set_sparsity(self._sparsity())
             bounds = pairwise(chunk_bounds(self.length, self.length + step))
             tracing = [self._workers.submit(self.history.trace_literals, start, end) for start, end in bounds]
@@ -134,7 +145,7 @@ class BaseWriter:
 
     def replay(self, packed: bytes, count: int, factors: bytes, literal_count: int) -> None:
         """Takes bases that are stored already, so that later ones can copy from them."""
-        self.history.append(packed, count, b"")
+        self.history.append(packed, count)
         self.history.set_sparsity(self._sparsity())
         self.history.replay(factors)
         self._literals += literal_count
@@ -158,19 +169,26 @@ class BaseWriter:
     def _launch(self, end: int) -> None:
         """Every thread waits between two rounds, so whatever can is done after the next has begun."""
         parsed = self._collect()
+        pieces = [self._last_piece] if self._launched < self._appended else []
         while self._appended < end:
             packed, count, wildcards = self._waiting.popleft()
-            self.history.append(packed, count, wildcards)
+            self.history.announce(count, wildcards)
+            pieces.append(_Piece(self._appended, self._appended + count, packed))
             self._appended += count
+        self._last_piece = pieces[-1]
         self.history.set_sparsity(self._sparsity())
         self.history.set_depth(self._depth(parsed))
-        while self._launched < end:
-            stop = min(end, (self._launched // CHUNK + 1) * CHUNK)
-            self._round.append(self._workers.submit(self.history.parse, self._launched, stop))
-            self._launched = stop
+        bounds, self._launched = pairwise(chunk_bounds(self._launched, end)), end
         self._next_memory = self._workers.submit(self.history.expect, self._round_end() - end)
+        self._round = self._workers.share(partial(self._parse, pieces, *chunk) for chunk in bounds)
         for chunk in parsed:
             self._write(chunk)
+
+    def _parse(self, pieces: list[_Piece], start: int, end: int) -> ParsedChunk:
+        for piece in pieces[bisect_right(pieces, start, key=_END) : bisect_left(pieces, end, key=_START)]:
+            first = max(start, piece.start)
+            self.history.place(first, piece.packed, first - piece.start, min(end, piece.end) - first)
+        return self.history.parse(start, end)
 
     def _sparsity(self) -> int:
         """Seeds thin out as new sequence piles up, or a large genome would push its own start out of the table."""
@@ -188,7 +206,7 @@ class BaseWriter:
         return self._level.depth + _DEPTH_PER_DOUBLING * (relatives.bit_length() - 1)
 
     def _collect(self) -> list[ParsedChunk]:
-        parsed, self._round = [future.result() for future in self._round], []
+        parsed, self._round = self._round(), list
         first = start = self._launched - sum(chunk.length for chunk in parsed)
         for number, chunk in enumerate(parsed):
             # Several relatives of a new kind may come in one round, and each would be stored as literals.

@@ -28,8 +28,8 @@ class IdentityWriter:
             self._digest = None
         if not self._digest or not size:
             return
-        is_pure = size == piece.base_count and not piece.wildcards
-        packed, count = (piece.packed, size) if is_pure else literals_of(residues_of(piece))
+        # Of all exceptions, only verbatim residues can hold a literal.
+        packed, count = literals_of(residues_of(piece)) if piece.verbatim else piece.uncovered_bases()
         self._digest.add(packed, count)
         # Stretches that are all literals, or that have none, run on.
         if not self._sizes or (self._counts[-1], count) not in ((0, 0), (self._sizes[-1], size)):

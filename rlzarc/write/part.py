@@ -221,7 +221,7 @@ class PartWriter:
     def add_pieces(self, member: Member, pieces: Iterable[Piece]) -> None:
         """Their records are counted in `member`, which may be a section."""
         for piece in pieces:
-            self._waiting.append((member, (piece, self._workers.submit(piece.scan))))
+            self._waiting.append((member, (piece, self._workers.offer(piece.scan))))
             while len(self._waiting) > _PIECES_AHEAD:
                 self._take_next()
 

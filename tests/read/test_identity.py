@@ -7,7 +7,9 @@ import pytest
 
 import rlzarc
 from conformance import FEATURES
+from rlzarc._native.kernels import ScannedPiece
 from rlzarc.format.constants import IDENTITY, POOL
+from rlzarc.format.identity import literals_of
 from rlzarc.read import external
 from rlzarc.read.identity import ArchivedReference, read_identity
 from rlzarc.read.opening import open_store
@@ -43,6 +45,17 @@ def test_every_range_is_that_of_the_whole_reference(reference):
         for _ in range(100):
             start, size = choose.randrange(whole.count // 4 - 3000), choose.randrange(3000)
             assert regions.packed(4 * start, 4 * size) == whole.packed[start : start + size]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_literals_of_a_piece_are_its_uncovered_bases(seed):
+    choose = random.Random(seed)
+    runs = [b"N", b"n" * 37, b"N" * 5000, b"R", b"-" * 3, b"acgu", b"U"]
+    bases = (random_bases(choose.randrange(30, 200), choose.random()) for _ in range(seed))
+    text = choose.choice([b"", b"NN"]) + b"".join(stretch + choose.choice(runs) for stretch in bases)
+    piece = ScannedPiece(text, 0, True, ord("\n"), False)
+    assert not piece.verbatim
+    assert piece.uncovered_bases() == literals_of(text)
 
 
 def test_a_fetch_reads_only_its_region(run, reference, monkeypatch):

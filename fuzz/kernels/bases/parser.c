@@ -32,11 +32,15 @@ static void store_bases(rlz_split_residues *split, const uint8_t *options, store
     /* Just the room that it asks for. By itself it would round that up to megabytes, in which ASan sees no end. */
     past.capacity = rlz_packed_size(count + 2 * RLZ_HISTORY_MARGIN) + RLZ_PACKED_SLACK;
     past.packed = rlz_large_allocate(past.capacity);
-    MUST(rlz_history_append(&past, packed, count, take_buffer(&split->wildcards)));
+    past.depth_capacity = (count + 2 * RLZ_HISTORY_MARGIN) / RLZ_GRANULE;
+    past.depths = rlz_large_allocate(past.depth_capacity);
+    MUST(rlz_history_announce(&past, count, take_buffer(&split->wildcards)));
     for (int64_t start = 0; start < count;) {
         rlz_parsed_chunk chunks[2] = {0}, *last = chunks;
         for (; last < chunks + 2 && start < count; last++) {
             last->trace = (rlz_chunk_trace){start - past.shift, RLZ_MIN(count, start + chunk_size) - past.shift};
+            rlz_bases_copy(past.packed, last->trace.start - RLZ_ORIGIN, packed, start,
+                           last->trace.end - last->trace.start);
             MUST(rlz_parse_chunk(&past, &policy, last));
             start = last->trace.end + past.shift;
         }
@@ -48,7 +52,7 @@ static void store_bases(rlz_split_residues *split, const uint8_t *options, store
             literals += chunk->literal_count;
             rlz_parsed_chunk_free(chunk);
         }
-        MUST(rlz_history_append(&past, packed, 0, rlz_cursor_over(NULL, 0))); /* Lets the history forget. */
+        MUST(rlz_history_announce(&past, 0, rlz_cursor_over(NULL, 0))); /* Lets the history forget. */
     }
     add_factor_frame(stored, &factors, 1 + options[BLOCKS]);
     add_pool_frame(stored, pool, literals, false);

@@ -101,6 +101,17 @@ cdef Output with_slack(const uint8_t[::1] packed, uint64_t count):
     return padded
 
 
+cdef int copy_without_slack(uint8_t *to, uint64_t target, const uint8_t[::1] packed, uint64_t start, uint64_t count) except -1:
+    """Only the last bases need a copy with slack: they are the slack of the others."""
+    if not start <= start + count <= 4 * <uint64_t> packed.shape[0]:
+        raise ValueError("fewer bases than their count")
+    cdef uint64_t direct = count - min(count, <uint64_t> 4 * RLZ_PACKED_SLACK), rest = start + direct
+    cdef Output padded = with_slack(packed[rest // 4:], rest % 4 + count - direct)
+    rlz_bases_copy(to, target, address(packed), start, direct)
+    rlz_bases_copy(to, target + direct, padded.value.data, rest % 4, count - direct)
+    return 0
+
+
 def keep_freed_memory():
     rlz_keep_freed_memory()
 
@@ -112,6 +123,4 @@ def keep_freed_blocks():
 def copy_bases(uint8_t[::1] to, uint64_t target, const uint8_t[::1] packed, uint64_t start, uint64_t count):
     if rlz_packed_size(target + count) > <size_t> to.shape[0]:
         raise ValueError("no room for the bases")
-    cdef Output padded = with_slack(packed[start // 4:], start % 4 + count)
-    if count:
-        rlz_bases_copy(&to[0], target, padded.value.data, start % 4, count)
+    copy_without_slack(<uint8_t *> address(to), target, packed, start, count)

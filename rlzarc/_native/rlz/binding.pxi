@@ -8,7 +8,7 @@ cdef extern from "rlz/parse.h" nogil:
         unsigned tracks, patience, effort, indel_size, depth
     ctypedef struct rlz_history:
         uint8_t *packed
-        int64_t length, unbroken, shift
+        int64_t parsed, length, unbroken, shift
         uint64_t founding_literals
     ctypedef struct rlz_chunk_trace:
         int64_t start, end
@@ -19,7 +19,7 @@ cdef extern from "rlz/parse.h" nogil:
     enum: RLZ_ORIGIN
     rlz_status rlz_history_open(rlz_history *past, uint64_t window, unsigned table_bits)
     void rlz_history_close(rlz_history *past)
-    rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t count, rlz_cursor wildcards)
+    rlz_status rlz_history_announce(rlz_history *past, uint64_t count, rlz_cursor wildcards)
     void rlz_history_expect(const rlz_history *past, uint64_t count)
     uint64_t rlz_history_missed(const rlz_history *past, const rlz_chunk_trace *trace, const rlz_seed_policy *policy, int64_t since)
     rlz_status rlz_history_commit(rlz_history *past, const rlz_chunk_trace *trace, unsigned occurrences)
@@ -86,13 +86,22 @@ cdef class History:
     def set_depth(self, unsigned depth):
         self.policy.depth = depth
 
-    def append(self, const uint8_t[::1] packed, uint64_t count, bytes wildcards):
-        cdef Output padded = with_slack(packed, count)
+    def announce(self, uint64_t count, bytes wildcards):
         cdef rlz_cursor ranges = cursor_of(wildcards)
         cdef rlz_status code
         with nogil:
-            code = rlz_history_append(&self.past, padded.value.data, count, ranges)
+            code = rlz_history_announce(&self.past, count, ranges)
         check(code)
+
+    def place(self, int64_t position, const uint8_t[::1] packed, uint64_t start, uint64_t count):
+        position -= self.past.shift
+        if not self.past.parsed <= position <= self.past.length or count > <uint64_t> (self.past.length - position):
+            raise ValueError("the bases were not announced")
+        copy_without_slack(self.past.packed, position - <int64_t> RLZ_ORIGIN, packed, start, count)
+
+    def append(self, const uint8_t[::1] packed, uint64_t count):
+        self.announce(count, b"")
+        self.place(self.past.length + self.past.shift - count, packed, 0, count)
 
     def expect(self, uint64_t count):
         with nogil:

@@ -8,6 +8,7 @@
 #define SAMPLE_SIZE 64
 #define LEAST_PAGES 64
 #define LARGEST_PAGE_BITS 18
+#define HUGE_PAGE (1u << 21)
 
 rlz_status rlz_history_open(rlz_history *past, uint64_t window, unsigned table_bits) {
     *past = (rlz_history){.window = RLZ_MIN(window, RLZ_PLACE_MASK / 4)};
@@ -17,7 +18,7 @@ rlz_status rlz_history_open(rlz_history *past, uint64_t window, unsigned table_b
 
 void rlz_history_close(rlz_history *past) {
     rlz_large_free(past->packed, past->capacity);
-    rlz_buffer_free(&past->depths);
+    rlz_large_free(past->depths, past->depth_capacity);
     rlz_buffer_free(&past->wildcards);
     rlz_buffer_free(&past->pages);
     rlz_seed_table_close(&past->seeds);
@@ -48,48 +49,50 @@ static rlz_status add_wildcards(rlz_history *past, rlz_cursor added) {
     return rlz_buffer_status(&past->wildcards);
 }
 
+static rlz_status reserve(uint8_t **memory, size_t *capacity, size_t needed) {
+    if (needed <= *capacity) return RLZ_OK;
+    size_t size = ((needed + needed / 4) | (HUGE_PAGE - 1)) + 1;
+    uint8_t *grown = rlz_large_grow(*memory, *capacity, size);
+    if (!grown) return RLZ_NO_MEMORY;
+    *memory = grown;
+    *capacity = size;
+    return RLZ_OK;
+}
+
 rlz_status rlz_history_lengthen(rlz_history *past, uint64_t count) {
-    uint64_t held = (uint64_t)(past->length - RLZ_ORIGIN);
-    size_t needed = rlz_packed_size(held + count + RLZ_HISTORY_MARGIN) + RLZ_PACKED_SLACK;
-    if (needed > past->capacity) {
-        size_t capacity = ((needed + needed / 4) | ((1u << 21) - 1)) + 1;
-        uint8_t *grown = rlz_large_grow(past->packed, past->capacity, capacity);
-        if (!grown) return RLZ_NO_MEMORY;
-        past->packed = grown;
-        past->capacity = capacity;
-    }
-    size_t granules = (held + count) / RLZ_GRANULE + 1 - past->depths.size;
-    uint8_t *depths = rlz_buffer_reserve(&past->depths, granules);
-    if (!depths) return RLZ_NO_MEMORY;
-    memset(depths, 0, granules);
-    past->depths.size += granules;
+    uint64_t held = (uint64_t)(past->length - RLZ_ORIGIN), needed = held + count + RLZ_HISTORY_MARGIN;
+    RLZ_TRY(reserve(&past->packed, &past->capacity, rlz_packed_size(needed) + RLZ_PACKED_SLACK));
+    RLZ_TRY(reserve(&past->depths, &past->depth_capacity, needed / RLZ_GRANULE));
+    memset(past->depths + held / RLZ_GRANULE + 1, 0, (held + count) / RLZ_GRANULE - held / RLZ_GRANULE);
     past->length += (int64_t)count;
     return rlz_pages_extend(past);
 }
 
-rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t count, rlz_cursor wildcards) {
+rlz_status rlz_history_announce(rlz_history *past, uint64_t count, rlz_cursor wildcards) {
     RLZ_TRY(add_wildcards(past, wildcards));
     if ((uint64_t)past->parsed > past->window) RLZ_TRY(rlz_pages_forget(past));
-    RLZ_TRY(rlz_history_lengthen(past, count));
-    rlz_bases_copy(past->packed, (uint64_t)(past->length - RLZ_ORIGIN) - count, packed, 0, count);
-    return RLZ_OK;
+    return rlz_history_lengthen(past, count);
+}
+
+static void populate(uint8_t *memory, size_t capacity, size_t used, size_t size) {
+    if (used < capacity) rlz_populate(memory + used, RLZ_MIN(size, capacity - used));
 }
 
 void rlz_history_expect(const rlz_history *past, uint64_t count) {
-    size_t used = rlz_packed_size((uint64_t)(past->length - RLZ_ORIGIN));
-    if (used < past->capacity)
-        rlz_populate(past->packed + used, RLZ_MIN(rlz_packed_size(count), past->capacity - used));
+    uint64_t held = (uint64_t)(past->length - RLZ_ORIGIN);
+    populate(past->packed, past->capacity, rlz_packed_size(held), rlz_packed_size(count));
+    populate(past->depths, past->depth_capacity, held / RLZ_GRANULE, count / RLZ_GRANULE);
 }
 
 static uint8_t *depth_of(const rlz_history *past, int64_t position) {
-    return past->depths.data + ((position - RLZ_ORIGIN) >> RLZ_GRANULE_BITS);
+    return past->depths + ((position - RLZ_ORIGIN) >> RLZ_GRANULE_BITS);
 }
 
 rlz_status rlz_history_depth_map(const rlz_history *past, rlz_chunk_trace *trace, rlz_depth_map *out) {
     size_t count = (size_t)(depth_of(past, trace->end) - depth_of(past, trace->start)) + 1;
     trace->depths.size = 0;
     rlz_buffer_put(&trace->depths, depth_of(past, trace->start), count);
-    *out = (rlz_depth_map){past->depths.data, trace->depths.data, RLZ_ORIGIN >> RLZ_GRANULE_BITS,
+    *out = (rlz_depth_map){past->depths, trace->depths.data, RLZ_ORIGIN >> RLZ_GRANULE_BITS,
                            trace->start >> RLZ_GRANULE_BITS};
     return rlz_buffer_status(&trace->depths);
 }

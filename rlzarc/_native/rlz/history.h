@@ -11,9 +11,8 @@
 #define RLZ_ORIGIN (-RLZ_HISTORY_MARGIN)
 
 typedef struct {
-    uint8_t *packed; /* From `RLZ_ORIGIN` on. */
-    size_t capacity;
-    rlz_buffer depths;    /* Likewise. */
+    uint8_t *packed, *depths; /* From `RLZ_ORIGIN` on. */
+    size_t capacity, depth_capacity;
     rlz_buffer wildcards; /* Start and end of each range not yet parsed where any bases will do, as int64_t. */
     int64_t parsed, length;
     uint64_t window; /* Roughly the most bases to keep. */
@@ -30,8 +29,10 @@ void rlz_history_close(rlz_history *past);
 /* Makes room for more bases, and counts them in. */
 rlz_status rlz_history_lengthen(rlz_history *past, uint64_t count);
 
-/* Adds bases that are still to be parsed, with their wildcards. No chunk may be in the parser meanwhile. */
-rlz_status rlz_history_append(rlz_history *past, const uint8_t *packed, uint64_t count, rlz_cursor wildcards);
+/* Counts in bases that are still to be parsed, with their wildcards. No chunk may be in the parser meanwhile. The
+ * caller puts them in `packed`. A parse depends on no other chunk of its round, so that can wait until just before it.
+ */
+rlz_status rlz_history_announce(rlz_history *past, uint64_t count, rlz_cursor wildcards);
 
 /* Gets the memory for so many more bases ready. Chunks may be parsed or committed meanwhile. */
 void rlz_history_expect(const rlz_history *past, uint64_t count);

@@ -74,8 +74,7 @@ static void move_seeds(rlz_history *past, const uint32_t *places) {
 static int64_t move_pages(rlz_history *past, uint32_t *places) {
     rlz_page *pages = (rlz_page *)past->pages.data;
     size_t count = past->pages.size / sizeof *pages, page_size = (size_t)1 << past->page_bits, kept = 0;
-    uint8_t *packed = past->packed + RLZ_HISTORY_MARGIN / 4,
-            *depths = past->depths.data + RLZ_HISTORY_MARGIN / RLZ_GRANULE;
+    uint8_t *packed = past->packed + RLZ_HISTORY_MARGIN / 4, *depths = past->depths + RLZ_HISTORY_MARGIN / RLZ_GRANULE;
     past->founding_literals = 0;
     for (size_t index = 0; index < count; index++) {
         if (places[index] == FORGOTTEN) continue;
@@ -104,7 +103,6 @@ rlz_status rlz_pages_forget(rlz_history *past) {
         int64_t moved = move_pages(past, places), *wildcards = (int64_t *)past->wildcards.data;
         move_seeds(past, places);
         for (size_t index = 0; index < past->wildcards.size / sizeof *wildcards; index++) wildcards[index] -= moved;
-        past->depths.size -= (size_t)moved / RLZ_GRANULE;
         past->parsed -= moved;
         past->length -= moved;
         past->shift += moved;
@@ -119,7 +117,7 @@ rlz_status rlz_pages_skip(rlz_history *past, int64_t position) {
     if (past->parsed != start || position < start + past->shift + page_size) return RLZ_BAD_ARGUMENT;
     RLZ_TRY(rlz_history_lengthen(past, (uint64_t)(end - start)));
     /* The bases that fill up the pages are not the part's. Nothing this deep is ever copied. */
-    memset(past->depths.data + (start - RLZ_ORIGIN) / RLZ_GRANULE, RLZ_MAXIMUM_DEPTH,
+    memset(past->depths + (start - RLZ_ORIGIN) / RLZ_GRANULE, RLZ_MAXIMUM_DEPTH,
            (size_t)((end + RLZ_GRANULE - 1) / RLZ_GRANULE - start / RLZ_GRANULE));
     page_at(past, page)->shift = past->shift = position - end;
     past->parsed = end;

@@ -40,7 +40,7 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position) {
     const uint8_t *packed = past->packed + (base - RLZ_ORIGIN) / 4;
     __builtin_prefetch(packed);
     __builtin_prefetch(source >= 0 ? packed - 64 : packed + 64); /* It is walked backwards first. */
-    __builtin_prefetch(past->depths.data + (base - RLZ_ORIGIN) / RLZ_GRANULE);
+    __builtin_prefetch(past->depths + (base - RLZ_ORIGIN) / RLZ_GRANULE);
 }
 
 static inline void propose_bucket(rlz_parser *parse, const rlz_seed_table *table, rlz_kmer_seed wanted) {

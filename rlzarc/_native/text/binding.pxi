@@ -94,6 +94,18 @@ cdef class ScannedPiece:
             rlz_buffer_free(&self.split.packed)
             rlz_buffer_free(&self.split.wildcards)
 
+    def uncovered_bases(self):
+        edges = bytes(8) + self.wildcards + self.base_count.to_bytes(8, "little")
+        cdef const uint64_t[::1] bounds = memoryview(edges).cast("Q")
+        cdef Output padded = with_slack(self.packed, self.base_count)
+        cdef bytearray kept = bytearray(len(self.packed))
+        cdef uint64_t count = 0
+        cdef Py_ssize_t index
+        for index in range(0, bounds.shape[0], 2):
+            rlz_bases_copy(kept, count, padded.value.data, bounds[index], bounds[index + 1] - bounds[index])
+            count += bounds[index + 1] - bounds[index]
+        return bytes(kept[: rlz_packed_size(count)]), count
+
 
 cdef class Layout:
     cdef rlz_layout text
