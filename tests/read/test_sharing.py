@@ -71,6 +71,31 @@ def test_new_sequence_outlasts_its_relatives_in_the_window(relatives, loads):
         assert loads
 
 
+def is_in_window(store, loads, page):
+    store.memory.frame_caches.clear()
+    loads.clear()
+    store.parts[0].bases.read(page * WINDOW_PAGE_BASES, WINDOW_PAGE_BASES, True)
+    return not loads
+
+
+def test_only_some_of_a_line_of_descent_is_kept(folder, loads):
+    choose, genome, line = random.Random(0), bytearray(random_bases(WINDOW_PAGE_BASES)), {}
+    for number in range(60):
+        for place in choose.sample(range(len(genome)), 12):
+            genome[place] = choose.choice(b"ACGT")
+        line[f"s{number}"] = bytes(genome)
+    Path("line.fa").write_bytes(fasta(line))
+    rlzarc.pack("line.fa")
+    with open_store("line.fa.rlz") as store:
+        assert store.parts[0].residues.read(0, len(line) * len(genome)) == b"".join(line.values())
+        kept = [page for page in range(len(line)) if is_in_window(store, loads, page)]
+        assert kept[0] == 0
+        assert 1 < len(kept) < len(line) // 2
+        assert not is_in_window(store, loads, 1)
+        store.parts[0].bases.read(WINDOW_PAGE_BASES, 100, True)
+        assert is_in_window(store, loads, 1)
+
+
 @pytest.mark.parametrize(("size", "is_evicted"), [(150_000, True), (64 << 20, False)])
 def test_threads_fetch_alike_while_the_cache_is_replaced(relatives, loads, size, is_evicted):
     def fetch(seed):

@@ -3,7 +3,8 @@
 /* Bases are resolved a page's worth at a time, which bounds the work in hand. */
 #define STEP RLZ_WINDOW_PAGE_BASES
 #define PREFETCH_TASKS 8
-#define FACTOR_BITS 16 /* About what one takes in an archive. */
+#define FEWEST_SPANS_KEPT 16 /* A page of fewer is resolved again about as fast as it is copied to fresh memory. */
+#define FACTOR_BITS 16       /* About what one takes in an archive. */
 
 /* Fill `count` bases of the output from `target` on with the bases from `start` on, or their reverse complement. */
 typedef struct {
@@ -16,7 +17,8 @@ typedef struct {
  * of their own, and the copies under them can be resolved in any order, without recursion. */
 typedef struct {
     uint8_t copied[STEP / 4 + RLZ_PACKED_SLACK], changes[STEP / 4];
-    uint64_t bits; /* Of the factors and literals met so far. */
+    uint64_t bits;  /* Of the factors and literals met so far. */
+    uint64_t spans; /* How many were met, at all levels. */
 } planes;
 
 void rlz_reader_close(rlz_base_reader *reader) {
@@ -107,6 +109,7 @@ static rlz_status descend(rlz_base_reader *reader, task job, planes *out, rlz_bu
             piece.start = (uint64_t)rlz_source_start(source, count);
             piece.reversed ^= source < 0;
             out->bits += next->is_copy ? FACTOR_BITS : 2 * count;
+            out->spans++;
             rlz_buffer_put(next->is_copy ? copies : &reader->literals, &piece, sizeof piece);
             offset += count;
         }
@@ -135,7 +138,7 @@ static rlz_status resolve(rlz_base_reader *reader, uint64_t start, uint32_t coun
     size_t size = rlz_packed_size(count);
     memset(out->changes, 0, size);
     memset(out->copied + size - 1, 0, RLZ_PACKED_SLACK);
-    out->bits = reader->levels[1].size = reader->literals.size = 0;
+    out->bits = out->spans = reader->levels[1].size = reader->literals.size = 0;
     RLZ_TRY(descend(reader, (task){start, 0, count, false}, out, &reader->levels[1]));
     uint64_t own_bits = out->bits;
     for (unsigned depth = 1; reader->levels[depth % 2].size; depth++) {
@@ -171,7 +174,9 @@ static rlz_status read_from_page(rlz_base_reader *reader, uint64_t start, uint32
     rlz_page_worth worth = work->bits >= length / 2    ? RLZ_PAGE_NEW
                            : work->bits >= length / 16 ? RLZ_PAGE_VARIED
                                                        : RLZ_PAGE_CHEAP;
-    rlz_window_offer(reader->window, page, worth, work->copied, rlz_packed_size(length));
+    /* Who asks for a part of a page is likely to come back for more. */
+    if (count < length || worth != RLZ_PAGE_CHEAP || work->spans >= FEWEST_SPANS_KEPT)
+        rlz_window_offer(reader->window, page, worth, work->copied, rlz_packed_size(length));
     rlz_bases_copy(packed, target, work->copied, start % STEP, count);
     return RLZ_OK;
 }

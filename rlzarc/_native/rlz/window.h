@@ -3,7 +3,9 @@
  *
  * Page `n` can lie only in slot `n % slot_count`. A slot's state is one atomic word: which page it holds, how many
  * threads are reading it, and whether one is writing it. Nobody ever waits. A reader that finds a slot being written
- * takes that for a miss, and a writer that finds it in use drops its page. */
+ * takes that for a miss, and a writer that finds it in use drops its page.
+ *
+ * Slots get their memory in the order in which they are first written, so those that stay empty cost none. */
 #ifndef RLZARC_WINDOW_H
 #define RLZARC_WINDOW_H
 
@@ -19,9 +21,15 @@
 typedef enum { RLZ_PAGE_CHEAP, RLZ_PAGE_VARIED, RLZ_PAGE_NEW } rlz_page_worth;
 
 typedef struct {
+    _Atomic uint64_t state;
+    uint8_t *_Atomic packed;
+} rlz_window_slot;
+
+typedef struct {
     size_t slot_count;
-    _Atomic uint64_t *states;
-    uint8_t *slots;
+    rlz_window_slot *slots;
+    uint8_t *memory;
+    _Atomic size_t used; /* Bytes of the memory. */
 } rlz_window;
 
 /* Close it after a failure too. */
