@@ -11,7 +11,7 @@ HEAD_SIZE = 1 << 20
 
 _LEAST_FASTA_READS = 50
 _LONGEST_SHORT_READ = 320
-_MOST_NAMES = 1000
+_FIRST_NAMES, _MOST_NAMES = 16, 1000
 _FIRST_RECORD = re.compile(rb"(?:\A\xef\xbb\xbf|^)([@>])", re.MULTILINE)
 _FASTA_HEADER = re.compile(rb"(?:^|(?<=\A\xef\xbb\xbf))>([^\r\n]*+)", re.MULTILINE)
 _FASTQ_RECORD = re.compile(
@@ -104,6 +104,9 @@ def _fasta_headers(head: bytes) -> Iterator[re.Match[bytes]]:
 
 
 def _holds_fasta_reads(head: bytes, has_reference: bool) -> bool:
+    names = [header[1] for header in islice(_fasta_headers(head), _FIRST_NAMES)]
+    if not has_reference and not any(_INSTRUMENT_NAME.match(name) or _READ_LIKE_NAME.match(name) for name in names):
+        return False  # Going through all its contigs would add a tenth to the packing of a draft genome.
     found = list(islice(_fasta_headers(head), _MOST_NAMES + 1))
     headers = [header[1] for header in found[:_MOST_NAMES]]
     if 10 * sum(_INSTRUMENT_NAME.match(header) is not None for header in headers) >= 9 * len(headers):
