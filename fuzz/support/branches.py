@@ -16,7 +16,7 @@ EXPANSION = 1
 DECODERS = {
     "Entropy coders and packed bases": r"core/(rans|bases)|reads/coder",
     "Factor and pool frames": r"rlz/(cache|depth|factor_decode|factor_model|factors|pool|reader|window)",
-    "Text, residue and plain frames": r"text/(layout|name_table|names|paint|scan|vector)",
+    "Text, residue and plain frames": r"text/(compose|layout|name_table|names|paint|scan|vector)",
     "Stream codecs": r"text/(lines\.|lines_decode|ranked|rows)",
     "Letter frames": r"letters/(frame\.|frame_decode|reader)",
     "Read names and text": r"reads/(arrays_decode|batch|columns\.|name_stream|name_table\.|name_table_decode|names"

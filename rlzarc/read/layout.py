@@ -53,8 +53,8 @@ class Text:
             return b"".join([self.read(origin + low, origin + high, in_order) for origin, low, high in shares])
         layout, origin = self._cache.get(self._key, self._load, number), self._stream.residues.bounds[number]
         low, high = start - axis.bounds[number], end - axis.bounds[number]
-        first, last = origin + layout.residues_before(low), origin + layout.residues_before(high)
-        return layout.render(low, high, self._residues.read(first, last, in_order) if first < last else b"")
+        residues = range(origin + layout.residues_before(low), origin + layout.residues_before(high))
+        return self._residues.lay_out(residues, layout, low, high, in_order)
 
     def shape(self, start: int, end: int) -> Iterator[tuple[int, bytes, int]]:
         """A range as runs, for which no base is decoded: so many residues and then some other bytes, so many times."""

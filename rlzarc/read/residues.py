@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from rlzarc._native.kernels import Exceptions
+from rlzarc._native.kernels import Exceptions, Layout
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.bundles import read_bundle, read_table
 from rlzarc.format.streams import Stream
@@ -91,6 +91,16 @@ class Residues:
             return frame.exceptions.paint(low, high, packed)
         letters = frame.letters(low, high)
         return frame.exceptions.paint(low, high, packed, self._letters.read(letters.start, letters.stop, in_order))
+
+    def lay_out(self, residues: range, layout: Layout, start: int, end: int, in_order: bool) -> bytes:
+        """A range of a layout's text, which has these residues."""
+        if len(residues) >= IN_ORDER:
+            (frame, low, high), *others = self.shares(residues.start, residues.stop)
+            if not others and frame.letter_start is None:
+                bases = frame.bases(low, high)
+                packed = self._bases.read(bases.start, len(bases), True)
+                return frame.exceptions.compose(low, packed, layout, start, end)
+        return layout.render(start, end, self.read(residues.start, residues.stop, in_order) if residues else b"")
 
     def unlisted_bases(self) -> Iterator[range]:
         """The bases of no residue: a given reference, and what was grown from reads."""

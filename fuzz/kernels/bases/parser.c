@@ -2,8 +2,7 @@
 #include "rlz/parse.h"
 #include "rlz/sketch.h"
 #include "support/stored_bases.h"
-#include "text/layout.h"
-#include "text/residues.h"
+#include "text/compose.h"
 
 enum { SEEDS, TRACKS, INDELS, DEPTH, BLOCKS, CHUNKS, LINES, WINDOW, OPTIONS };
 
@@ -61,9 +60,10 @@ static void store_bases(rlz_split_residues *split, const uint8_t *options, store
     rlz_buffer_free(&hashes);
 }
 
-static uint8_t *restore_residues(rlz_split_residues *split, stored_bases *stored, uint64_t count) {
+static uint8_t *restore_text(rlz_split_residues *split, stored_bases *stored, const rlz_layout *text) {
+    uint64_t count = text->steps[text->count].residue_start, size = text->steps[text->count].text_start;
     rlz_base_reader *reader = open_reader(stored, 1 << 24, 0);
-    uint8_t *packed = scratch(rlz_packed_size(split->base_count)), *residues = scratch(count);
+    uint8_t *packed = scratch(rlz_packed_size(split->base_count)), *restored = scratch(size);
     MUST(rlz_reader_read(reader, 0, split->base_count, packed));
     close_reader(reader);
 
@@ -78,16 +78,20 @@ static uint8_t *restore_residues(rlz_split_residues *split, stored_bases *stored
     }
     rlz_exceptions frame;
     MUST(rlz_exceptions_open(&frame, streams, take_buffer(&split->verbatim), count, split->base_count));
-    rlz_exceptions_paint(&frame, 0, count, packed, residues);
+    uint64_t cut = size / 3, residue = rlz_layout_residues_before(text, cut);
+    rlz_compose_text(text, 0, cut, &frame, 0, packed, restored);
+    uint8_t *residues = scratch(count - residue);
+    rlz_exceptions_paint(&frame, residue, count, packed, rlz_exceptions_bases_before(&frame, residue), residues);
+    rlz_layout_render(text, cut, size, residues, restored + cut);
     rlz_exceptions_close(&frame);
-    return residues;
+    return restored;
 }
 
 static void round_trip(rlz_cursor in) {
     const uint8_t *options = rlz_cursor_take(&in, OPTIONS), *original = in.next;
     size_t size = RLZ_MIN(rlz_cursor_left(&in), one_in(16) ? SIZE_MAX : 300);
     if (!options || !size) return;
-    uint8_t *residues = scratch(size + 16), *restored = scratch(size), lines = options[LINES];
+    uint8_t *residues = scratch(size + 16), lines = options[LINES];
     rlz_scanned_text scanned = {0};
     rlz_split_residues split = {0};
     stored_bases stored = {0};
@@ -104,8 +108,7 @@ static void round_trip(rlz_cursor in) {
     rlz_layout text;
     MUST(rlz_layout_open(&text, streams));
     assert(text.steps[text.count].text_start == size && text.records == scanned.records);
-    rlz_layout_render(&text, 0, size, restore_residues(&split, &stored, scanned.residue_count), restored);
-    assert(!memcmp(restored, original, size));
+    assert(!memcmp(restore_text(&split, &stored, &text), original, size));
     rlz_layout_close(&text);
 }
 

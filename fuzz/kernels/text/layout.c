@@ -10,7 +10,7 @@ static uint8_t *paint(const rlz_exceptions *frame, range wanted, uint8_t packed_
     size_t size = rlz_packed_size(rlz_exceptions_bases_before(frame, wanted.end) -
                                   rlz_exceptions_bases_before(frame, wanted.start));
     uint8_t *out = scratch(wanted.end - wanted.start);
-    rlz_exceptions_paint(frame, wanted.start, wanted.end, memset(scratch(size), packed_byte, size), out);
+    rlz_exceptions_paint(frame, wanted.start, wanted.end, memset(scratch(size), packed_byte, size), 0, out);
     return out;
 }
 

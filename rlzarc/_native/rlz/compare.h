@@ -43,8 +43,8 @@ RLZ_ALWAYS_INLINE int64_t rlz_matching_on_strand(const rlz_history *past, int64_
     int64_t done = 0;
     for (; done + RLZ_STRIDE <= most; done += RLZ_STRIDE) {
         __builtin_prefetch((const void *)((intptr_t)from + source_heading * RLZ_PREFETCH_BYTES));
-        rlz_word_quad marks = {0},
-                      differing; /* A bit for each word that differs, since which one cannot be predicted. */
+        /* A bit for each word that differs, since which one cannot be predicted. */
+        rlz_word_quad marks = {0}, differing;
         for (unsigned quad = 0; quad < RLZ_STRIDE / RLZ_QUAD_BASES; quad++) {
             rlz_quad_differences(to, from, offset % 4 * 2, reversed, &differing);
             marks |= (rlz_word_quad)(differing != 0) & bits << 4 * quad;

@@ -49,7 +49,12 @@ cdef extern from "text/residues.h" nogil:
                            uint64_t base_count)
     void rlz_exceptions_close(rlz_exceptions *frame)
     uint64_t rlz_exceptions_bases_before(const rlz_exceptions *frame, uint64_t residue)
-    void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed, uint8_t *out)
+    void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed,
+                              uint64_t offset, uint8_t *out)
+
+cdef extern from "text/compose.h" nogil:
+    void rlz_compose_text(const rlz_layout *text, uint64_t start, uint64_t end, const rlz_exceptions *frame, uint64_t residue,
+                          const uint8_t *packed, uint8_t *out)
 
 
 cdef class ScannedPiece:
@@ -224,8 +229,21 @@ cdef class Exceptions:
         cdef uint8_t *given = packed
         cdef uint8_t *out = inside(residues)
         with nogil:
-            rlz_exceptions_paint(&frame, start, end, given, out)
+            rlz_exceptions_paint(&frame, start, end, given, 0, out)
         return residues
+
+    def compose(self, uint64_t residue, bytes packed, Layout layout not None, uint64_t start, uint64_t end):
+        if self.frame.verbatim == NULL or not start <= end <= layout.size:
+            raise ValueError("the frame lacks its verbatim residues, or the layout the range")
+        count = layout.residues_before(end) - layout.residues_before(start)
+        if <size_t> len(packed) < rlz_packed_size(self.base_range(residue, residue + count)[1]):
+            raise ValueError("the bases do not fit the range")
+        cdef bytes text = blank_bytes(end - start)
+        cdef uint8_t *given = packed
+        cdef uint8_t *out = inside(text)
+        with nogil:
+            rlz_compose_text(&layout.text, start, end, &self.frame, residue, given, out)
+        return text
 
     def fill(self, BaseSource bases not None, uint64_t base_start, const uint64_t[::1] jobs, uint8_t[::1] out):
         cdef Py_ssize_t job
@@ -250,5 +268,5 @@ cdef class Exceptions:
                                          rlz_exceptions_bases_before(&self.frame, end) - first, packed.value.data)
                 if code != RLZ_OK:
                     break
-                rlz_exceptions_paint(&self.frame, start, end, packed.value.data, &out[jobs[job + 2]])
+                rlz_exceptions_paint(&self.frame, start, end, packed.value.data, 0, &out[jobs[job + 2]])
         bases.check(code)

@@ -2,6 +2,10 @@
 
 #include <stdlib.h>
 
+#include "text/vector.h"
+
+#define LONG_LINE 128
+
 #define MAXIMUM_TEXT (1ull << 62)
 
 static bool is_header(const rlz_layout_step *step) {
@@ -89,6 +93,18 @@ uint64_t rlz_layout_residues_before(const rlz_layout *text, uint64_t offset) {
     return step->residue_start + RLZ_MIN(before, residue_count(step));
 }
 
+/* A call of memcpy costs more than a usual line does. */
+static inline void copy_line(uint8_t *to, const uint8_t *from, size_t width) {
+    if (width < RLZ_VECTOR_SIZE || width > LONG_LINE) {
+        memcpy(to, from, width);
+        return;
+    }
+    for (size_t done = 0, last = width - RLZ_VECTOR_SIZE;; done = RLZ_MIN(done + RLZ_VECTOR_SIZE, last)) {
+        rlz_vector_store(to + done, rlz_vector_load(from + done));
+        if (done == last) return;
+    }
+}
+
 /* Writes `size` bytes of a residues step, from `skip` on. Returns the first residue not used. */
 static const uint8_t *render_lines(const rlz_layout_step *step, uint64_t skip, uint64_t size, const uint8_t *residues,
                                    uint8_t *out) {
@@ -97,7 +113,7 @@ static const uint8_t *render_lines(const rlz_layout_step *step, uint64_t skip, u
     for (const uint8_t *end = out + size; out < end; column = 0) {
         if (!column && step->size == 1) {
             for (uint8_t separator = *step->data; left >= width && (uint64_t)(end - out) >= stride; left -= width) {
-                memcpy(out, residues, width);
+                copy_line(out, residues, width);
                 out[width] = separator;
                 out += stride;
                 residues += width;

@@ -132,8 +132,10 @@ __attribute__((target("ssse3"))) static size_t spell_wide(const uint8_t *packed,
 }
 #endif
 
-static void spell_bases(const uint8_t *restrict packed, size_t count, uint8_t *restrict out) {
+static void spell_bases(const uint8_t *restrict packed, uint64_t offset, size_t count, uint8_t *restrict out) {
     static const uint32_t letters[256] = {LETTERS_64(0), LETTERS_64(64), LETTERS_64(128), LETTERS_64(192)};
+    for (; offset % 4 && count; offset++, count--) *out++ = (uint8_t) "ACGT"[rlz_base_at(packed, offset)];
+    packed += offset / 4;
     size_t index = 0;
 #ifdef __x86_64__
     if (__builtin_cpu_supports("ssse3")) index = spell_wide(packed, count / 4, out);
@@ -159,11 +161,11 @@ static inline void paint_runs(const rlz_exceptions *frame, unsigned kind, uint64
 }
 
 void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed,
-                          uint8_t *out) {
+                          uint64_t offset, uint8_t *out) {
     /* The bases are spelled at the back of `out`, and move forward as the inserts go between them. */
     uint64_t base_start = rlz_exceptions_bases_before(frame, start), base_end = rlz_exceptions_bases_before(frame, end);
     uint8_t *letters = out + (end - start) - (base_end - base_start);
-    spell_bases(packed, base_end - base_start, letters);
+    spell_bases(packed, offset, base_end - base_start, letters);
     paint_runs(frame, RLZ_RUNS_URACIL, base_start, base_end, letters);
     paint_runs(frame, RLZ_RUNS_COVER, base_start, base_end, letters);
     paint_runs(frame, RLZ_RUNS_LOWER, base_start, base_end, letters);

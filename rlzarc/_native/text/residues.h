@@ -50,8 +50,8 @@ uint64_t rlz_exceptions_verbatim_before(const rlz_exceptions *frame, uint64_t re
 void rlz_exceptions_close(rlz_exceptions *frame);
 uint64_t rlz_exceptions_bases_before(const rlz_exceptions *frame, uint64_t residue);
 
-/* Writes the residues from `start` to `end`, given the bases in them. */
+/* Writes the residues from `start` to `end`, given the bases in them, which begin at `offset` in `packed`. */
 void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed,
-                          uint8_t *out);
+                          uint64_t offset, uint8_t *out);
 
 #endif

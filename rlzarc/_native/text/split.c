@@ -1,10 +1,11 @@
+#include "text/packing.h"
 #include "text/residues.h"
 #include "text/vector.h"
 
 /* A shorter run of N is a cover, so that copies pass through it; a longer one is not worth its bases. */
 #define LONG_RUN 4096
 #define WINDOW 64
-#define LONG_STEP 128
+#define LONG_STRETCH 128
 #define LOWER_CASE 0x20
 
 typedef struct {
@@ -69,29 +70,14 @@ static size_t verbatim_length(const uint8_t *from, size_t count) {
     return RLZ_MIN(length, count);
 }
 
-RLZ_ALWAYS_INLINE bool code_if_plain(const uint8_t *from, uint8_t lower, uint8_t thymine, uint8_t *to) {
-    typedef uint16_t halves __attribute__((vector_size(RLZ_WIDE_SIZE))); /* x86-64 cannot shift single bytes. */
-    rlz_wide_bytes codes[LONG_STEP / RLZ_WIDE_SIZE];
-    rlz_wide_vector others = {0};
-    for (unsigned index = 0; index < LONG_STEP / RLZ_WIDE_SIZE; index++) {
-        rlz_wide_bytes bytes = ((const rlz_wide_bytes *)from)[index] ^ lower;
-        others |= ~(((bytes & 0xfd) == 'A') | (bytes == 'G') | (bytes == thymine));
-        codes[index] = (rlz_wide_bytes)((halves)bytes >> 1 ^ (halves)bytes >> 2) & 3;
-    }
-    if (rlz_wide_any(&others)) return false;
-    for (unsigned index = 0; index < LONG_STEP / RLZ_WIDE_SIZE; index++) ((rlz_wide_bytes *)to)[index] = codes[index];
-    return true;
-}
+static inline uint8_t case_of(const splitter *split) { return split->inside[RLZ_RUNS_LOWER] ? LOWER_CASE : 0; }
+static inline uint8_t thymine_of(const splitter *split) { return split->inside[RLZ_RUNS_URACIL] ? 'U' : 'T'; }
 
 /* Turns the plain bases at the front into codes. `to` may trail `from` in one array. */
 static inline size_t plain_bases(const splitter *split, const uint8_t *from, size_t count, uint8_t *to) {
-    uint8_t lower = split->inside[RLZ_RUNS_LOWER] ? LOWER_CASE : 0,
-            thymine = split->inside[RLZ_RUNS_URACIL] ? 'U' : 'T';
+    uint8_t lower = case_of(split), thymine = thymine_of(split);
     size_t done = 0;
     for (; done + RLZ_VECTOR_SIZE <= count; done += RLZ_VECTOR_SIZE) {
-        while (done % LONG_STEP == RLZ_VECTOR_SIZE && done + LONG_STEP + RLZ_VECTOR_SIZE <= count &&
-               code_if_plain(from + done, lower, thymine, to + done))
-            done += LONG_STEP;
         rlz_byte_vector bytes = rlz_vector_load(from + done) ^ lower;
         rlz_byte_vector plain =
             (rlz_byte_vector)((bytes == 'A') | (bytes == 'C') | (bytes == 'G') | (bytes == thymine));
@@ -131,13 +117,27 @@ RLZ_ALWAYS_INLINE size_t add_exception(splitter *split, const uint8_t *from, siz
     return length;
 }
 
-static void pack_codes(const uint8_t *restrict codes, size_t size, uint8_t *restrict packed) {
-    for (size_t index = 0; index < size; index++) {
-        uint32_t four;
-        memcpy(&four, codes + 4 * index, sizeof four);
-        four |= four >> 6;
-        packed[index] = (uint8_t)(four | four >> 12);
-    }
+/* Packs the codes that are not packed yet, in whole bytes. */
+static inline void pack_codes(splitter *split, const uint8_t *codes) {
+    rlz_buffer *packed = &split->out->packed;
+    size_t size = rlz_packed_size(split->base_count);
+    rlz_pack_codes(codes + 4 * packed->size, size - packed->size, packed->data + packed->size);
+    packed->size = size;
+}
+
+/* Takes plain bases from the front, and returns how many. Those of a long stretch are packed without becoming codes,
+ * from a base that begins a byte. The caller takes one base between two calls, so such a base soon comes. */
+static inline size_t add_plain(splitter *split, const uint8_t *from, size_t count, uint8_t *codes) {
+    size_t coded = plain_bases(split, from, RLZ_MIN(count, LONG_STRETCH), codes + split->base_count);
+    split->base_count += coded;
+    if (coded < LONG_STRETCH || split->base_count % 4) return coded;
+    pack_codes(split, codes);
+    rlz_buffer *packed = &split->out->packed;
+    size_t more =
+        rlz_pack_plain(from + coded, count - coded, case_of(split), thymine_of(split), packed->data + packed->size);
+    split->base_count += more;
+    packed->size += more / 4;
+    return coded + more;
 }
 
 size_t rlz_residues_keep_bases(uint8_t *residues, size_t count) {
@@ -150,14 +150,11 @@ size_t rlz_residues_keep_bases(uint8_t *residues, size_t count) {
 }
 
 RLZ_MULTIVERSIONED rlz_status rlz_residues_split(uint8_t *residues, size_t count, rlz_split_residues *out) {
+    if (!rlz_buffer_reserve(&out->packed, rlz_packed_size(count))) return RLZ_NO_MEMORY;
     splitter split = {.out = out};
     bool steady = true; /* Where exceptions crowd, trying a vector after each one only costs time. */
     for (size_t next = 0; next < count;) {
-        if (steady) {
-            size_t taken = plain_bases(&split, residues + next, count - next, residues + split.base_count);
-            split.base_count += taken;
-            if ((next += taken) == count) break;
-        }
+        if (steady && (next += add_plain(&split, residues + next, count - next, residues)) == count) break;
         uint8_t symbol = residues[next];
         if (!is_base(symbol)) {
             next += add_exception(&split, residues + next, count - next, residues);
@@ -176,10 +173,7 @@ RLZ_MULTIVERSIONED rlz_status rlz_residues_split(uint8_t *residues, size_t count
 
     out->base_count = split.base_count;
     memset(residues + out->base_count, 0, 3);
-    size_t size = rlz_packed_size(out->base_count);
-    if (!rlz_buffer_reserve(&out->packed, size)) return RLZ_NO_MEMORY;
-    pack_codes(residues, size, out->packed.data);
-    out->packed.size = size;
+    pack_codes(&split, residues);
     for (unsigned kind = 0; kind < RLZ_RUN_KINDS; kind++) RLZ_TRY(rlz_buffer_status(&out->runs[kind].coded));
     RLZ_TRY(rlz_buffer_status(&out->verbatim));
     return rlz_buffer_status(&out->wildcards);
