@@ -15,7 +15,7 @@ _FIXED_MEMORY = 80 << 20  # The interpreter, its libraries, and the text in flig
 
 
 class Level(NamedTuple):
-    """The first eight are explained in the kernels' seeds.h and parse.h."""
+    """The first nine are explained in the kernels' seeds.h and parse.h."""
 
     seed_length: int
     sparsity: int
@@ -23,6 +23,7 @@ class Level(NamedTuple):
     tracks: int
     patience: int
     effort: int
+    far_places: int
     indel_size: int
     depth: int
     block_factors: int
@@ -31,15 +32,15 @@ class Level(NamedTuple):
 
 
 LEVELS = {
-    1: Level(20, 6, 1, 2, 0, 32, 2, 8, 128, 1, 3),
-    2: Level(18, 5, 1, 2, 0, 48, 4, 8, 128, 3, 3),
-    3: Level(18, 5, 2, 3, 0, 48, 4, 8, 128, 3, 2),
-    4: Level(18, 4, 1, 3, 0, 64, 8, 8, 128, 6, 2),
-    5: Level(16, 4, 2, 3, 0, 96, 8, 8, 128, 6, 2),
-    6: Level(16, 4, 3, 3, 0, 112, 8, 8, 128, 9, 1),
-    7: Level(16, 3, 4, 8, 2, 400, 12, 12, 128, 12, 1),
-    8: Level(15, 2, 6, 12, 4, 1600, 16, 16, 192, 15, 0),
-    9: Level(14, 1, 8, 32, 12, 16000, 32, 24, 256, 19, 0),
+    1: Level(20, 6, 1, 2, 0, 32, 1, 2, 8, 128, 1, 3),
+    2: Level(18, 5, 1, 2, 0, 48, 1, 4, 8, 128, 3, 3),
+    3: Level(18, 5, 2, 3, 0, 48, 1, 4, 8, 128, 3, 2),
+    4: Level(18, 4, 1, 3, 0, 64, 1, 8, 8, 128, 6, 2),
+    5: Level(16, 4, 2, 3, 0, 96, 1, 8, 8, 128, 6, 2),
+    6: Level(16, 4, 3, 3, 0, 112, 1, 8, 8, 128, 9, 1),
+    7: Level(16, 3, 4, 8, 2, 400, 4, 12, 12, 128, 12, 1),
+    8: Level(15, 2, 6, 12, 4, 1600, 6, 16, 16, 192, 15, 0),
+    9: Level(14, 1, 8, 32, 12, 16000, 8, 32, 24, 256, 19, 0),
 }
 
 

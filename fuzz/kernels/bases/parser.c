@@ -12,6 +12,7 @@ static rlz_parse_policy policy_of(const uint8_t *options) {
                               .tracks = 2 + options[TRACKS] % 31,
                               .patience = options[TRACKS] / 32,
                               .effort = 1u << options[INDELS] / 32 * 2,
+                              .far_places = 1 + options[DEPTH] / 128,
                               .indel_size = 2 + options[INDELS] % 31,
                               .depth = 1 + options[DEPTH] % 128};
 }

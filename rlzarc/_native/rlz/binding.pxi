@@ -5,7 +5,7 @@ cdef extern from "rlz/parse.h" nogil:
         unsigned length, sparsity, occurrences
     ctypedef struct rlz_parse_policy:
         rlz_seed_policy seeds
-        unsigned tracks, patience, effort, indel_size, depth
+        unsigned tracks, patience, effort, far_places, indel_size, depth
     ctypedef struct rlz_history:
         uint8_t *packed
         int64_t parsed, length, unbroken, shift

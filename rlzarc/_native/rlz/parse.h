@@ -14,6 +14,7 @@ typedef struct {
     unsigned tracks;     /* How many diagonals are followed at once. */
     unsigned patience;   /* How many mismatches of the best one an unprofitable diagonal outlives. */
     unsigned effort;     /* The mismatches that the other diagonals may be walked over, for each granule. */
+    unsigned far_places; /* How many places of a seed are tried where mismatches are far apart. */
     unsigned indel_size; /* The widest shift that is tried without a seed. */
     unsigned depth;      /* How deep any copy may go. Close ones earn more: see budget.c. */
 } rlz_parse_policy;

@@ -2,6 +2,8 @@
 
 #define SHORTEST_DISTANCE 12
 #define SHORTEST_PROSPECT 1024
+#define FAR_MILESTONES 4 /* Mismatches are far apart if the last so many span more than `FAR_BASES`. */
+#define FAR_BASES 2048
 
 void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position) {
     int64_t promise = position + parse->policy->seeds.length;
@@ -43,9 +45,20 @@ void rlz_propose_track(rlz_parser *parse, int64_t diagonal, int64_t position) {
     __builtin_prefetch(past->depths + (base - RLZ_ORIGIN) / RLZ_GRANULE);
 }
 
-static inline void propose_bucket(rlz_parser *parse, const rlz_seed_table *table, rlz_kmer_seed wanted) {
+/* Among close relatives, a track is walked back over thousands of bases, and those of one seed are much alike. */
+static inline unsigned places_to_try(const rlz_parser *parse) {
+    int32_t earlier = parse->milestone_count - FAR_MILESTONES;
+    bool is_far = earlier > 0 && parse->position - parse->milestones[earlier].position > FAR_BASES;
+    return is_far ? parse->policy->far_places : RLZ_SEED_BUCKET_SIZE;
+}
+
+/* Of too many places it takes the oldest, which are the shallowest as a rule. */
+static inline void propose_bucket(rlz_parser *parse, const rlz_seed_table *table, rlz_kmer_seed wanted,
+                                  unsigned places) {
     const uint64_t *bucket = rlz_seed_bucket(table, wanted.hash);
-    for (unsigned slots = (uint8_t)rlz_seed_slots(bucket, rlz_seed_check(wanted.hash)); slots; slots &= slots - 1) {
+    unsigned slots = (uint8_t)rlz_seed_slots(bucket, rlz_seed_check(wanted.hash));
+    while ((unsigned)__builtin_popcount(slots) > places) slots &= slots - 1;
+    for (; slots; slots &= slots - 1) {
         unsigned slot = (unsigned)__builtin_ctz(slots);
         int64_t position = (int64_t)(wanted.place / 2), seen = (int64_t)(bucket[slot] & RLZ_PLACE_MASK) / 2;
         bool reversed = (bucket[slot] ^ wanted.place) & 1;
@@ -89,12 +102,13 @@ RLZ_MULTIVERSIONED void rlz_seek_variant(rlz_parser *parse, const rlz_track *lea
 RLZ_MULTIVERSIONED void rlz_propose_sought(rlz_parser *parse) {
     const rlz_kmer_seed *seeds = parse->sought;
     size_t count = parse->sought_count;
+    unsigned places = places_to_try(parse);
     for (size_t index = 0; index < count; index++) {
-        propose_bucket(parse, &parse->own_seeds, seeds[index]);
+        propose_bucket(parse, &parse->own_seeds, seeds[index], places);
         rlz_seed_insert(&parse->own_seeds, seeds[index], parse->policy->seeds.occurrences);
     }
     rlz_buffer_put(&parse->trace->seeds, seeds, count * sizeof *seeds);
-    for (size_t index = 0; index < count; index++) propose_bucket(parse, &parse->past->seeds, seeds[index]);
+    for (size_t index = 0; index < count; index++) propose_bucket(parse, &parse->past->seeds, seeds[index], places);
     parse->sought_count = 0;
 }
 
