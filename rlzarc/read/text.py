@@ -10,12 +10,12 @@ from isal.isal_zlib import crc32, crc32_combine
 
 from rlzarc.errors import RlzarcError
 from rlzarc.format.member import Member
-from rlzarc.read.layout import TEXT_STEP
 from rlzarc.read.part import Part
 from rlzarc.read.read_text import ReadTexts
 from rlzarc.read.store import Store, warn
 from rlzarc.system.workers import Workers
 
+_JOB_SIZE = 2 << 20  # Bytes of text. Handing over a job costs as much as decoding 100 KB of close relatives.
 _WARMING_STEP = 1 << 22
 # New sequence is resolved ahead of a request that is at least this share of it, and not small.
 _WARMING_SHARE, _LEAST_WARMED = 1 / 4, 1 << 24
@@ -96,7 +96,7 @@ class _Plan:
             if start != reached and cold:
                 yield from _warming_jobs(part, cold, member, size)
             while start < end and place >= self.wanted:
-                limit = (shares[0][1] if shares else start) + TEXT_STEP
+                limit = (shares[0][1] if shares else start) + _JOB_SIZE
                 shares.append((place, start, start := min(end, limit)))
                 if start == limit:
                     yield partial(_neighbours, part, shares)

@@ -22,12 +22,12 @@ def test_any_symbol_ends_a_long_stretch_of_bases(alphabet):
             assert residues_of(ScannedPiece(text, 0, True, ord("\n"), False)) == text
 
 
-@pytest.mark.parametrize("width", [1, 15, 16, 17, 60, 128, 129, 50_000, 10**6])
+@pytest.mark.parametrize("width", [1, 31, 32, 33, 64, 65, 96, 97, 50_000, 10**6])
 def test_long_ranges_of_text_begin_and_end_anywhere(folder, width):
     choose = random.Random(width)
     gapped = b"-".join(random_bases(choose.randrange(3000), seed) for seed in range(60))
     records = [decorate(random_bases(99_999), 1), b"N" * 70_001, b"", gapped, random_bases(80_002, 2).lower()]
-    comment = b";" + b"a comment that is longer than a step" * 2000 + b"\n"
+    comment = b";" + b"a comment that is longer than a step" * 4000 + b"\n"
     text = comment.join(b">s%d\n%s" % (number, wrap(letters, width)) for number, letters in enumerate(records))
     Path("in.fa").write_bytes(text)
     rlzarc.pack("in.fa", level=2)

@@ -52,7 +52,7 @@ def memory_for(slots):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("slots", [1, 7, 16])
 def test_a_window_that_wraps_gives_the_same_text(relatives, monkeypatch, slots, threads):
-    monkeypatch.setattr(text, "TEXT_STEP", 50_000)
+    monkeypatch.setattr(text, "_JOB_SIZE", 50_000)
     monkeypatch.setattr(memory, "_GRANT", 1 << 20)
     with rlzarc.Archive("all.rlz", memory=memory_for(slots)) as archive:
         assert archive.read(threads=threads) == b"".join(Path(f"g{number}.fa").read_bytes() for number in range(10))

@@ -13,11 +13,12 @@ static inline void put_bases(uint8_t *to, uint64_t target, uint64_t word, unsign
     }
 }
 
-/* Copies 64 bases at a time to whole bytes, for as long as it can. Returns how many. */
+/* Copies four words at a time to whole bytes, for as long as it can. Returns how many bases. */
 static inline uint64_t copy_wide(uint8_t *to, const uint8_t *from, uint64_t source, uint64_t count) {
-    for (uint64_t done = 0; done < count / 64 * 16; done += 16)
-        *(rlz_word_pair *)(to + done) = rlz_bases_pair(from + done, source);
-    return count / 64 * 64;
+    count -= count % RLZ_QUAD_BASES;
+    for (uint64_t done = 0; done < count / 4; done += sizeof(rlz_word_quad))
+        rlz_bases_quad(from + source / 4 + done, source % 4, (rlz_word_quad *)(to + done));
+    return count;
 }
 
 RLZ_ALWAYS_INLINE void copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count,
@@ -43,7 +44,8 @@ RLZ_ALWAYS_INLINE void copy(uint8_t *to, uint64_t target, const uint8_t *from, u
     }
 }
 
-void rlz_bases_copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source, uint64_t count) {
+RLZ_MULTIVERSIONED void rlz_bases_copy(uint8_t *to, uint64_t target, const uint8_t *from, uint64_t source,
+                                       uint64_t count) {
     copy(to, target, from, source, count, false);
 }
 

@@ -24,11 +24,13 @@ static inline uint64_t rlz_bases_word(const uint8_t *packed, uint64_t position) 
 
 typedef uint64_t rlz_word_pair __attribute__((vector_size(16), aligned(1), may_alias));
 
-/* The 64 bases from `position` on. */
-static inline rlz_word_pair rlz_bases_pair(const uint8_t *packed, uint64_t position) {
-    const uint8_t *from = packed + position / 4;
-    unsigned shift = position % 4 * 2;
-    return *(const rlz_word_pair *)from >> shift | *(const rlz_word_pair *)(from + 1) << (8 - shift);
+#define RLZ_QUAD_BASES 128
+
+typedef uint64_t rlz_word_quad __attribute__((vector_size(RLZ_QUAD_BASES / 4), aligned(1), may_alias));
+
+/* The 128 bases from one of those in the byte at `from`. Without AVX, a function cannot return so many. */
+RLZ_ALWAYS_INLINE void rlz_bases_quad(const uint8_t *from, unsigned first, rlz_word_quad *out) {
+    *out = *(const rlz_word_quad *)from >> 2 * first | *(const rlz_word_quad *)(from + 1) << (8 - 2 * first);
 }
 
 /* Selects the first `count` bases of a word, 1 to 32. */

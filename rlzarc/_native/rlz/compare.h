@@ -4,19 +4,16 @@
 
 #include "rlz/history.h"
 
-#define RLZ_QUAD_BASES 128
 #define RLZ_STRIDE 256
 #define RLZ_PREFETCH_BYTES 384
-
-typedef uint64_t rlz_word_quad __attribute__((vector_size(RLZ_QUAD_BASES / 4), aligned(1), may_alias));
 
 /* Marks the mismatches among the 32 bases from `position` on. */
 static inline uint64_t rlz_mismatches(const rlz_history *past, int64_t position, int64_t diagonal) {
     return rlz_differing_bases(rlz_history_word(past, position), rlz_history_word(past, position + diagonal));
 }
 
-/* The differences of four words from their source, which starts `shift` bits into `from`, in the source's order. */
-RLZ_ALWAYS_INLINE void rlz_quad_differences(const uint8_t *to, const uint8_t *from, unsigned shift, bool reversed,
+/* The differences of four words from their source, from base `first` at `from` on, in the source's order. */
+RLZ_ALWAYS_INLINE void rlz_quad_differences(const uint8_t *to, const uint8_t *from, unsigned first, bool reversed,
                                             rlz_word_quad *out) {
     rlz_word_quad here = *(const rlz_word_quad *)to;
     if (reversed) {
@@ -25,7 +22,8 @@ RLZ_ALWAYS_INLINE void rlz_quad_differences(const uint8_t *to, const uint8_t *fr
         here = (here >> 4 & 0x0f0f0f0f0f0f0f0full) | (here & 0x0f0f0f0f0f0f0f0full) << 4;
         here = ~((here >> 2 & 0x3333333333333333ull) | (here & 0x3333333333333333ull) << 2);
     }
-    *out = here ^ (*(const rlz_word_quad *)from >> shift | *(const rlz_word_quad *)(from + 1) << (8 - shift));
+    rlz_bases_quad(from, first, out);
+    *out ^= here;
 }
 
 RLZ_ALWAYS_INLINE uint64_t rlz_fold_quad(const rlz_word_quad *words) {
@@ -46,7 +44,7 @@ RLZ_ALWAYS_INLINE int64_t rlz_matching_on_strand(const rlz_history *past, int64_
         /* A bit for each word that differs, since which one cannot be predicted. */
         rlz_word_quad marks = {0}, differing;
         for (unsigned quad = 0; quad < RLZ_STRIDE / RLZ_QUAD_BASES; quad++) {
-            rlz_quad_differences(to, from, offset % 4 * 2, reversed, &differing);
+            rlz_quad_differences(to, from, offset % 4, reversed, &differing);
             marks |= (rlz_word_quad)(differing != 0) & bits << 4 * quad;
             to += heading * (int)sizeof marks;
             from += source_heading * (int)sizeof marks;

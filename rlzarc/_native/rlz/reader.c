@@ -133,6 +133,10 @@ static rlz_status follow(rlz_base_reader *reader, task job, planes *out, rlz_buf
     return RLZ_OK;
 }
 
+RLZ_MULTIVERSIONED static void substitute(planes *out, size_t size) {
+    for (size_t index = 0; index < size; index++) out->copied[index] ^= out->changes[index];
+}
+
 /* Leaves the bases in `copied`, and in `bits` about what they take in the archive. */
 static rlz_status resolve(rlz_base_reader *reader, uint64_t start, uint32_t count, planes *out) {
     size_t size = rlz_packed_size(count);
@@ -155,13 +159,14 @@ static rlz_status resolve(rlz_base_reader *reader, uint64_t start, uint32_t coun
         }
     }
     RLZ_TRY(copy_literals(reader, out));
-    for (size_t index = 0; index < size; index++) out->copied[index] ^= out->changes[index];
+    substitute(out, size);
     out->bits = own_bits;
     return RLZ_OK;
 }
 
+/* After a brief request, another for the same page is likely. */
 static rlz_status read_from_page(rlz_base_reader *reader, uint64_t start, uint32_t count, uint8_t *packed,
-                                 uint64_t target, planes *work) {
+                                 uint64_t target, bool is_brief, planes *work) {
     uint64_t page = start / STEP;
     const uint8_t *held = rlz_window_hold(reader->window, page);
     if (held) {
@@ -174,8 +179,7 @@ static rlz_status read_from_page(rlz_base_reader *reader, uint64_t start, uint32
     rlz_page_worth worth = work->bits >= length / 2    ? RLZ_PAGE_NEW
                            : work->bits >= length / 16 ? RLZ_PAGE_VARIED
                                                        : RLZ_PAGE_CHEAP;
-    /* Who asks for a part of a page is likely to come back for more. */
-    if (count < length || worth != RLZ_PAGE_CHEAP || work->spans >= FEWEST_SPANS_KEPT)
+    if (is_brief || worth != RLZ_PAGE_CHEAP || work->spans >= FEWEST_SPANS_KEPT)
         rlz_window_offer(reader->window, page, worth, work->copied, rlz_packed_size(length));
     rlz_bases_copy(packed, target, work->copied, start % STEP, count);
     return RLZ_OK;
@@ -190,7 +194,7 @@ rlz_status rlz_reader_read(void *owner, uint64_t start, uint64_t count, uint8_t 
     for (uint64_t done = 0, step; done < count; done += step) {
         if (reader->in_order && reader->window) {
             step = RLZ_MIN(count - done, STEP - (start + done) % STEP);
-            RLZ_TRY(read_from_page(reader, start + done, (uint32_t)step, packed, done, &work));
+            RLZ_TRY(read_from_page(reader, start + done, (uint32_t)step, packed, done, count < STEP, &work));
         } else {
             step = RLZ_MIN(count - done, STEP);
             RLZ_TRY(resolve(reader, start + done, (uint32_t)step, &work));

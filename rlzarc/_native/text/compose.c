@@ -1,6 +1,6 @@
 #include "text/compose.h"
 
-#define STEP (1 << 15)
+#define STEP (1 << 16)
 
 void rlz_compose_text(const rlz_layout *text, uint64_t start, uint64_t end, const rlz_exceptions *frame,
                       uint64_t residue, const uint8_t *packed, uint8_t *out) {

@@ -4,8 +4,6 @@
 
 #include "text/vector.h"
 
-#define LONG_LINE 128
-
 #define MAXIMUM_TEXT (1ull << 62)
 
 static bool is_header(const rlz_layout_step *step) {
@@ -95,14 +93,14 @@ uint64_t rlz_layout_residues_before(const rlz_layout *text, uint64_t offset) {
 
 /* A call of memcpy costs more than a usual line does. */
 static inline void copy_line(uint8_t *to, const uint8_t *from, size_t width) {
-    if (width < RLZ_VECTOR_SIZE || width > LONG_LINE) {
+    if (width < RLZ_WIDE_SIZE || width > 3 * RLZ_WIDE_SIZE) {
         memcpy(to, from, width);
         return;
     }
-    for (size_t done = 0, last = width - RLZ_VECTOR_SIZE;; done = RLZ_MIN(done + RLZ_VECTOR_SIZE, last)) {
-        rlz_vector_store(to + done, rlz_vector_load(from + done));
-        if (done == last) return;
-    }
+    size_t last = width - RLZ_WIDE_SIZE;
+    *(rlz_wide_bytes *)to = *(const rlz_wide_bytes *)from;
+    if (last > RLZ_WIDE_SIZE) ((rlz_wide_bytes *)to)[1] = ((const rlz_wide_bytes *)from)[1];
+    *(rlz_wide_bytes *)(to + last) = *(const rlz_wide_bytes *)(from + last);
 }
 
 /* Writes `size` bytes of a residues step, from `skip` on. Returns the first residue not used. */
@@ -133,7 +131,8 @@ static const uint8_t *render_lines(const rlz_layout_step *step, uint64_t skip, u
     return residues;
 }
 
-void rlz_layout_render(const rlz_layout *text, uint64_t start, uint64_t end, const uint8_t *residues, uint8_t *out) {
+RLZ_MULTIVERSIONED void rlz_layout_render(const rlz_layout *text, uint64_t start, uint64_t end, const uint8_t *residues,
+                                          uint8_t *out) {
     for (const rlz_layout_step *step = rlz_layout_step_at(text, start); start < end; step++) {
         uint64_t skip = start - step->text_start, size = RLZ_MIN(end, step[1].text_start) - start;
         if (step->operation == RLZ_OPERATION_RESIDUES) {

@@ -112,20 +112,24 @@ uint64_t rlz_exceptions_verbatim_before(const rlz_exceptions *frame, uint64_t re
 #define LETTERS_64(byte) LETTERS_16(byte), LETTERS_16(byte + 16), LETTERS_16(byte + 32), LETTERS_16(byte + 48)
 
 #ifdef __x86_64__
-#include <tmmintrin.h>
+#include <immintrin.h>
 
-/* Spells 16 bytes at a time, and returns how many. Each half of a byte is looked up for its two letters. */
-__attribute__((target("ssse3"))) static size_t spell_wide(const uint8_t *packed, size_t size, uint8_t *out) {
-    const __m128i firsts = _mm_loadu_si128((const __m128i *)"ACGTACGTACGTACGT"), half = _mm_set1_epi8(15);
-    const __m128i seconds = _mm_loadu_si128((const __m128i *)"AAAACCCCGGGGTTTT");
+/* Spells 32 bytes at a time, and returns how many. Each half of a byte is looked up for its two letters. */
+__attribute__((target("avx2"))) static size_t spell_wide(const uint8_t *packed, size_t size, uint8_t *out) {
+    const __m256i firsts = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)"ACGTACGTACGTACGT"));
+    const __m256i seconds = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)"AAAACCCCGGGGTTTT"));
+    /* Unpacking keeps the two sides of a vector apart, so the fours of bytes are dealt out to them in turn. */
+    const __m256i in_turn = _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7), half = _mm256_set1_epi8(15);
     size_t done = 0;
-    for (__m128i *to = (__m128i *)out; done + 16 <= size; done += 16) {
-        __m128i bytes = _mm_loadu_si128((const __m128i *)(packed + done)), high = _mm_srli_epi16(bytes, 4);
-        __m128i halves[2] = {_mm_unpacklo_epi8(bytes, high) & half, _mm_unpackhi_epi8(bytes, high) & half};
+    for (__m256i *to = (__m256i *)out; done + 32 <= size; done += 32) {
+        __m256i bytes = _mm256_permutevar8x32_epi32(_mm256_loadu_si256((const __m256i *)(packed + done)), in_turn);
+        __m256i low = bytes & half, high = _mm256_srli_epi16(bytes, 4) & half;
+        __m256i halves[2] = {_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)};
         for (unsigned side = 0; side < 2; side++) {
-            __m128i first = _mm_shuffle_epi8(firsts, halves[side]), second = _mm_shuffle_epi8(seconds, halves[side]);
-            _mm_storeu_si128(to++, _mm_unpacklo_epi8(first, second));
-            _mm_storeu_si128(to++, _mm_unpackhi_epi8(first, second));
+            __m256i first = _mm256_shuffle_epi8(firsts, halves[side]),
+                    second = _mm256_shuffle_epi8(seconds, halves[side]);
+            _mm256_storeu_si256(to++, _mm256_unpacklo_epi8(first, second));
+            _mm256_storeu_si256(to++, _mm256_unpackhi_epi8(first, second));
         }
     }
     return done;
@@ -138,7 +142,7 @@ static void spell_bases(const uint8_t *restrict packed, uint64_t offset, size_t 
     packed += offset / 4;
     size_t index = 0;
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("ssse3")) index = spell_wide(packed, count / 4, out);
+    if (__builtin_cpu_supports("avx2")) index = spell_wide(packed, count / 4, out);
 #endif
 #pragma GCC unroll 8
     for (; index < count / 4; index++) memcpy(out + 4 * index, &letters[packed[index]], 4);
@@ -160,8 +164,8 @@ static inline void paint_runs(const rlz_exceptions *frame, unsigned kind, uint64
     }
 }
 
-void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t end, const uint8_t *packed,
-                          uint64_t offset, uint8_t *out) {
+RLZ_MULTIVERSIONED void rlz_exceptions_paint(const rlz_exceptions *frame, uint64_t start, uint64_t end,
+                                             const uint8_t *packed, uint64_t offset, uint8_t *out) {
     /* The bases are spelled at the back of `out`, and move forward as the inserts go between them. */
     uint64_t base_start = rlz_exceptions_bases_before(frame, start), base_end = rlz_exceptions_bases_before(frame, end);
     uint8_t *letters = out + (end - start) - (base_end - base_start);
