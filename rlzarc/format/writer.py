@@ -77,7 +77,7 @@ class SegmentWriter:
         }
         self._lengths = {kind: len(earlier[kind]) if earlier else 0 for kind in KINDS}
         self.features = 0
-        self.catalog: bytes | None = None  # Goes last, where a reader finds it with the directory.
+        self.catalog: bytes | None = None  # Only the pin frame follows it, so a reader finds it with the directory.
         self._begin(continues_part=bool(earlier))
         if pending:
             self._release()

@@ -21,7 +21,7 @@ from rlzarc.io.names import absolute
 from rlzarc.io.outputs import Output
 from rlzarc.jobs.sharing import join_sharing, runs_that_share
 from rlzarc.read.catalogs import CatalogWriter
-from rlzarc.read.checks import container_faults, copy_segments
+from rlzarc.read.container_checks import container_faults, copy_segments
 from rlzarc.read.opening import open_store
 from rlzarc.system.warning_log import logged_warnings
 from rlzarc.system.workers import Workers

@@ -12,7 +12,7 @@ from rlzarc.format.writer import SegmentWriter
 from rlzarc.io.outputs import refuse_same_file
 from rlzarc.jobs.pack import Path, Summary, open_archive_output
 from rlzarc.read.catalogs import CatalogWriter
-from rlzarc.read.checks import copy_segments
+from rlzarc.read.container_checks import copy_segments
 from rlzarc.read.opening import open_store
 from rlzarc.read.origins import references_of
 from rlzarc.read.reference_places import hint_for

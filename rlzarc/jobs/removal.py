@@ -20,7 +20,7 @@ from rlzarc.io.names import ARCHIVE_SUFFIX
 from rlzarc.io.outputs import is_stream
 from rlzarc.io.sources import FileSource
 from rlzarc.io.syncing import sync_folder_of
-from rlzarc.read.checks import container_faults
+from rlzarc.read.container_checks import container_faults
 from rlzarc.read.external import may_serve
 from rlzarc.read.opening import open_store, read_store
 from rlzarc.read.origins import references_of

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from rlzarc.errors import DamagedArchiveError
 from rlzarc.format.member import Member
 from rlzarc.io.locations import open_source
-from rlzarc.read.checks import container_faults, sequence_faults, structure_faults
+from rlzarc.read.checks import sequence_faults, structure_faults
+from rlzarc.read.container_checks import container_faults
 from rlzarc.read.damage import open_damaged, reachable_members, survey
 from rlzarc.read.opening import read_store
 from rlzarc.read.store import Store

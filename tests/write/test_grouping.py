@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster, WorkerPlugin
 import rlzarc
 from rlzarc.format.catalog import read_catalog
 from rlzarc.jobs import cluster
-from rlzarc.read.checks import container_faults
+from rlzarc.read.container_checks import container_faults
 from rlzarc.read.opening import open_store
 from rlzarc.write import settings
 from rlzarc.write.grouping.groups import families, group_inputs
