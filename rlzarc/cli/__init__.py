@@ -128,5 +128,6 @@ def run(*first: str) -> NoReturn:
     status = main([*first, *sys.argv[1:]])
     if status == _INTERRUPTED:
         _drop_stdout()  # Flushing to a reader that has stalled would never end.
+        exec("")  # Clears Python's note of an interrupt in evaluated code, for which it would kill itself at exit.
     gc.freeze()  # Python would search everything for garbage on its way out.
     sys.exit(status)

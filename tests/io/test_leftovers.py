@@ -38,6 +38,18 @@ def test_a_schedulers_signal_leaves_nothing(genomes, names):
     assert (unfinished(), Path("out.fa").exists()) == ([], False)
 
 
+def test_a_signal_amid_evaluated_code_gives_the_same_status(folder):
+    """Each named tuple of a late import is such code."""
+    Path("stopped.py").write_text(
+        "from rlzarc import cli\n"
+        "from rlzarc.cli import info\n"
+        "info.main = lambda _: exec('raise KeyboardInterrupt')\n"
+        "cli.run('info')\n"
+    )
+    done = subprocess.run([sys.executable, "-m", "stopped"], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"rlzarc: interrupted\n")
+
+
 def test_the_next_run_removes_what_a_killed_one_left_and_no_more(shell, genomes):
     with at_work("pack", "-o", "killed.rlz") as process:
         assert shell("rlzarc -rkq .").status == 0
