@@ -33,6 +33,12 @@ RLZ_ALWAYS_INLINE void rlz_bases_quad(const uint8_t *from, unsigned first, rlz_w
     *out = *(const rlz_word_quad *)from >> 2 * first | *(const rlz_word_quad *)(from + 1) << (8 - 2 * first);
 }
 
+/* The OR of the four words. */
+RLZ_ALWAYS_INLINE uint64_t rlz_fold_quad(const rlz_word_quad *words) {
+    rlz_word_pair folded = (rlz_word_pair){(*words)[0], (*words)[1]} | (rlz_word_pair){(*words)[2], (*words)[3]};
+    return folded[0] | folded[1];
+}
+
 /* Selects the first `count` bases of a word, 1 to 32. */
 static inline uint64_t rlz_bases_mask(unsigned count) { return ~0ull >> (64 - 2 * count); }
 

@@ -26,11 +26,6 @@ RLZ_ALWAYS_INLINE void rlz_quad_differences(const uint8_t *to, const uint8_t *fr
     *out ^= here;
 }
 
-RLZ_ALWAYS_INLINE uint64_t rlz_fold_quad(const rlz_word_quad *words) {
-    rlz_word_pair folded = (rlz_word_pair){(*words)[0], (*words)[1]} | (rlz_word_pair){(*words)[2], (*words)[3]};
-    return folded[0] | folded[1];
-}
-
 RLZ_ALWAYS_INLINE int64_t rlz_matching_on_strand(const rlz_history *past, int64_t position, int64_t most,
                                                  int64_t diagonal, int heading, bool reversed) {
     if (heading < 0) position -= RLZ_QUAD_BASES;

@@ -56,7 +56,7 @@ static inline uint64_t *rlz_seed_bucket(const rlz_seed_table *table, uint64_t ha
 
 static inline uint64_t rlz_seed_check(uint64_t hash) { return hash << RLZ_SMALLEST_TABLE_BITS & ~RLZ_PLACE_MASK; }
 
-typedef uint64_t rlz_half_bucket __attribute__((vector_size(32), aligned(8), may_alias));
+typedef rlz_word_quad rlz_half_bucket;
 
 /* A bit for each slot of a bucket that has these check bits, and above those, a bit for each that is empty.
  * How many there are is beyond prediction, so it does without branches. */
@@ -66,8 +66,7 @@ RLZ_ALWAYS_INLINE unsigned rlz_seed_slots(const uint64_t *bucket, uint64_t check
     for (unsigned half = 0; half < 2; half++)
         found |= ((rlz_half_bucket)((halves[half] & ~RLZ_PLACE_MASK) == check) & bits << 4 * half) |
                  ((rlz_half_bucket)(halves[half] == 0) & bits << (RLZ_SEED_BUCKET_SIZE + 4 * half));
-    rlz_word_pair folded = (rlz_word_pair){found[0], found[1]} | (rlz_word_pair){found[2], found[3]};
-    return (unsigned)(folded[0] | folded[1]);
+    return (unsigned)rlz_fold_quad(&found);
 }
 
 /* It takes the place of an empty slot, of the seed's own oldest place, or else of the bucket's oldest. */
